@@ -1,0 +1,101 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "base/log.h"
+#include "base/metadata.h"
+#include "base/picture.h"
+#include "base/status.h"
+#include "dsp/instruction_set.h"
+
+namespace tesela {
+
+/// Which pictures to leave undecoded. Each level includes those before it.
+enum class SkipPictures { none, unreferenced, bipredicted, non_intra, non_key, all };
+
+struct DecoderSettings {
+  int threads = 0;
+  InstructionSet instruction_limit = InstructionSet::avx512;
+  int64_t max_pixels = int64_t{kMaxPictureSide} * kMaxPictureSide;
+  bool verify_hashes = false;
+  /// Damage is an error, where otherwise it is logged and concealed.
+  bool stop_on_damage = false;
+  /// Fill DecodedPicture::blocks and ::vectors.
+  bool export_blocks = false;
+};
+
+/// What the caller attaches to a packet, and gets back with its picture.
+struct PacketStamp {
+  int64_t pts = 0;
+  int64_t dts = 0;
+  int64_t duration = 0;
+  int64_t position = 0;
+  int64_t tag = 0;
+};
+
+/// Places are in luma samples of the uncropped picture.
+struct ExportedBlock {
+  Block area;
+  int qp;
+};
+
+struct ExportedVector {
+  Block area;
+  int x, y;      ///< In quarter samples.
+  int distance;  ///< The reference's picture order count minus this picture's.
+};
+
+struct StreamInfo {
+  PictureFormat format;  ///< Of the coded picture.
+  Block visible;         ///< The conformance window.
+  VideoSignal signal;
+  Rational frame_rate;  ///< 0 if the stream does not say.
+  int profile = 0;
+  int level = 0;
+  int reorder_depth = 0;
+};
+
+struct DecodedPicture {
+  Picture picture;
+  StreamInfo stream;
+  PacketStamp stamp;
+  PictureMetadata metadata;
+  PictureType type = PictureType::intra;
+  bool is_key = false;
+  bool is_corrupt = false;
+  int qp = 0;  ///< Of the first slice.
+  std::vector<ExportedBlock> blocks;
+  std::vector<ExportedVector> vectors;
+};
+
+class Decoder {
+ public:
+  static Status open(const DecoderSettings& settings, const Logger& log,
+                     std::unique_ptr<Decoder>& decoder);
+
+  Decoder() = default;
+  Decoder(const Decoder&) = delete;
+  Decoder& operator=(const Decoder&) = delete;
+  virtual ~Decoder() = default;
+
+  /// Takes a container's header, hvcC or Annex B, at any time. It sets the framing of packets.
+  virtual Status set_header(std::span<const uint8_t> header) = 0;
+  /// From the latest sequence parameter set; null before the first.
+  virtual const StreamInfo* stream_info() const = 0;
+  virtual void set_skipping(SkipPictures skip) = 0;
+
+  /// Takes and copies whole access units. One `receive` after each keeps the queue bounded.
+  virtual Status send(std::span<const uint8_t> packet, const PacketStamp& stamp) = 0;
+  /// Ends the input, so that `receive` gives all remaining pictures.
+  virtual Status drain() = 0;
+  /// Gives the next picture in output order, which may outlive the decoder. Null asks for more
+  /// input or, after `drain`, means that all is done.
+  virtual Status receive(std::shared_ptr<const DecodedPicture>& picture) = 0;
+  /// Forgets all pictures, for a seek. Parameter sets stay.
+  virtual void flush() = 0;
+};
+
+}  // namespace tesela

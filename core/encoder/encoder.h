@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "base/log.h"
+#include "base/metadata.h"
+#include "base/picture.h"
+#include "base/status.h"
+#include "encoder/settings.h"
+
+namespace tesela {
+
+/// A picture in the format of the settings. The encoder copies what it needs.
+struct InputPicture {
+  std::array<Plane<const uint8_t>, 3> planes{};  ///< Strides are in bytes, and may be negative.
+  int64_t pts = 0;
+  int64_t duration = 0;
+  bool force_key = false;
+  PictureMetadata metadata;
+};
+
+/// One access unit, in Annex B form.
+struct Packet {
+  std::vector<uint8_t> data;
+  int64_t pts = 0;
+  int64_t dts = 0;
+  int64_t duration = 0;
+  PictureType type = PictureType::intra;
+  bool is_key = false;
+  bool is_disposable = false;  ///< No other picture refers to it.
+  double mean_qp = 0;
+  /// If the settings ask for it. It may extend to the right of and below the input.
+  std::shared_ptr<const Picture> reconstruction;
+};
+
+class Encoder {
+ public:
+  static Status open(const EncoderSettings& settings, const Logger& log,
+                     std::unique_ptr<Encoder>& encoder);
+
+  Encoder() = default;
+  Encoder(const Encoder&) = delete;
+  Encoder& operator=(const Encoder&) = delete;
+  virtual ~Encoder() = default;
+
+  /// The parameter sets, in Annex B form.
+  virtual std::span<const uint8_t> headers() const = 0;
+  /// The most pictures by which coding order runs ahead of output order.
+  virtual int reorder_depth() const = 0;
+
+  /// Takes a picture; null ends the input. One `receive` after each call keeps the queue bounded.
+  virtual Status send(const InputPicture* picture) = 0;
+  /// Gives the next packet, valid until the next call. Null asks for more input or, after the end
+  /// of the input, means that all is done.
+  virtual Status receive(const Packet*& packet) = 0;
+  /// Logs pictures and bits by type and, at the verbose level, the area of each tool.
+  virtual void log_summary() const = 0;
+};
+
+}  // namespace tesela

@@ -1,0 +1,4 @@
+unit_tests += {'base': files(
+  'picture_test.cpp',
+  'scheduler_test.cpp',
+)}

@@ -1,0 +1,19 @@
+gtest = dependency('gtest', main: true, include_type: 'system')
+test_includes = include_directories('.')
+
+unit_tests = {}
+foreach layer : ['base', 'bitstream', 'dsp', 'syntax', 'coding', 'decoder', 'encoder', 'api']
+  subdir(layer)
+endforeach
+
+foreach layer, sources : unit_tests
+  if sources.length() > 0
+    # Optimising the tests themselves costs more time than it saves.
+    test(layer,
+      executable(layer + '_test', sources,
+        include_directories: test_includes,
+        dependencies: [core, gtest],
+        override_options: ['optimization=0']),
+      timeout: 600)
+  endif
+endforeach
