@@ -13,3 +13,4 @@ subdir('core')
 if get_option('tests')
   subdir('tests')
 endif
+subdir('benchmarks')
