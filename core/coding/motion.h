@@ -28,7 +28,7 @@ struct alignas(4) Vector {
 struct Motion {
   std::array<Vector, 2> vector{};
   std::array<int8_t, 2> reference{-1, -1};
-  /// Reference::identity of each list. BlockMap fills it in, for deblocking across slices.
+  /// Reference::identity of each list, 0 if unused, for deblocking across slices.
   std::array<uint8_t, 2> identity{};
 
   constexpr bool uses(int list) const { return reference[list] >= 0; }
