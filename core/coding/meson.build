@@ -1,3 +1,8 @@
 core_sources += files(
   'block_map.cpp',
+  'inter_prediction.cpp',
+  'intra_prediction.cpp',
+  'motion_candidates.cpp',
+  'references.cpp',
+  'residual.cpp',
 )
