@@ -14,7 +14,8 @@ template <int kTaps, typename Sample>
 int apply_filter(const Sample* centre, ptrdiff_t step, int fraction) {
   const int8_t* filter = interpolation_filter<kTaps>(fraction);
   int sum = 0;
-  for (int tap = 0; tap < kTaps; ++tap) sum += filter[tap] * centre[(tap - kTaps / 2 + 1) * step];
+  for (int tap = 0; tap < kTaps; ++tap)
+    sum += filter[tap] * centre[(tap - kTapsBefore<kTaps>)*step];
   return sum;
 }
 
@@ -40,7 +41,7 @@ void interpolate(Plane<const Pixel> reference, InterShape shape, Emit emit) {
       return apply_filter<kTaps>(&reference(x, y), reference.stride, shape.fraction_y) >> shift;
     });
   } else {
-    constexpr int kRowsAbove = kTaps / 2 - 1;
+    constexpr int kRowsAbove = kTapsBefore<kTaps>;
     int16_t storage[(kMaxSize + kTaps - 1) * kMaxSize];
     const Plane<int16_t> rows{storage + kRowsAbove * kMaxSize, kMaxSize};
     for (int y = -kRowsAbove; y < shape.height + kTaps / 2; ++y) {
@@ -142,13 +143,15 @@ Interpolators<Pixel> scalar_interpolators() {
 }  // namespace
 
 template <typename Pixel>
-InterKernels<Pixel>::InterKernels([[maybe_unused]] InstructionSet set)
+InterKernels<Pixel>::InterKernels(InstructionSet set)
     : luma(scalar_interpolators<kLumaTaps, Pixel>()),
       chroma(scalar_interpolators<kChromaTaps, Pixel>()),
       average(average_predictions<Pixel>),
       average_samples(average_blocks<Pixel>),
       weight_one(weight_prediction<Pixel>),
-      weight_two(weight_predictions<Pixel>) {}
+      weight_two(weight_predictions<Pixel>) {
+  install_vector_kernels(*this, set);
+}
 
 template struct InterKernels<uint8_t>;
 template struct InterKernels<uint16_t>;

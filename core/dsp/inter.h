@@ -11,7 +11,7 @@ namespace tesela {
 /// they are offset to fit 16 bits is private to these kernels.
 inline constexpr int kIntermediateStride = 64;
 
-/// One interpolation. Widths are even, and sizes are at most 64.
+/// One interpolation. Widths and heights are even, and at most 64.
 struct InterShape {
   uint8_t width;
   uint8_t height;
@@ -28,7 +28,8 @@ struct SampleWeights {
 };
 
 /// Interpolation with one family of filters (H.265 8.5.3.3.3). Arrays are indexed by
-/// `(fraction_x != 0) + 2 * (fraction_y != 0)`. Nothing outside the block is written.
+/// `(fraction_x != 0) + 2 * (fraction_y != 0)`. Nothing outside the block is written. Only the rows
+/// that the filter needs are read, but up to 64 bytes past the last sample that it needs of each.
 template <typename Pixel>
 struct Interpolators {
   /// Prediction from one reference, with the default weight.

@@ -2,6 +2,8 @@ core_sources += files(
   'distortion.cpp',
   'instruction_set.cpp',
   'inter.cpp',
+  'inter_vector_16.cpp',
+  'inter_vector_8.cpp',
   'intra.cpp',
   'quantise.cpp',
   'transform.cpp',

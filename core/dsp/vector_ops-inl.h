@@ -102,6 +102,12 @@ HWY_INLINE hn::Vec<D> multiply_add_quads(D /*d*/, VecOf<uint8_t, D> samples,
   asm("vpdpbusd %2, %1, %0" : "+v"(raw) : "v"(samples.raw), "v"(factors.raw));
   return hn::Vec<D>{raw};
 }
+
+/// TableLookupBytes across the whole vector rather than within blocks (vpermb).
+template <class D>
+HWY_INLINE hn::Vec<D> permute_bytes(D /*d*/, hn::Vec<D> bytes, hn::Vec<D> indices) {
+  TESELA_RETURN_INTRINSIC(permutexvar_epi8, indices, bytes)
+}
 #endif
 
 /// Sums the absolute differences of each eight bytes into a uint64 lane (psadbw).
@@ -161,6 +167,27 @@ HWY_INLINE void store_rows(hn::Vec<D> rows, D d, hn::TFromD<D>* first_row, ptrdi
     constexpr int kHalfRows = kLanesOf<D> / kWidth / 2;
     store_rows<kWidth>(hn::LowerHalf(half, rows), half, first_row, stride);
     store_rows<kWidth>(hn::UpperHalf(half, rows), half, first_row + kHalfRows * stride, stride);
+  }
+}
+
+/// `load_rows` of unsigned samples into the signed lanes of `D`, which may be wider.
+template <int kWidth, class D, typename Pixel>
+HWY_INLINE hn::Vec<D> load_sample_rows(D d, const Pixel* first_row, ptrdiff_t stride) {
+  const auto samples = load_rows<kWidth>(hn::Rebind<Pixel, D>(), first_row, stride);
+  if constexpr (sizeof(Pixel) == sizeof(hn::TFromD<D>)) {
+    return hn::BitCast(d, samples);
+  } else {
+    return hn::PromoteTo(d, samples);
+  }
+}
+
+/// The signed lanes of `D` as samples. They saturate only if `Pixel` is narrower.
+template <typename Pixel, class D>
+HWY_INLINE hn::Vec<hn::Rebind<Pixel, D>> lanes_to_samples(D /*d*/, hn::Vec<D> values) {
+  if constexpr (sizeof(Pixel) == sizeof(hn::TFromD<D>)) {
+    return hn::BitCast(hn::Rebind<Pixel, D>(), values);
+  } else {
+    return hn::DemoteTo(hn::Rebind<Pixel, D>(), values);
   }
 }
 

@@ -1,2 +1,3 @@
 unit_tests += {'dsp': files(
+  'inter_test.cpp',
 )}

@@ -1,0 +1,16 @@
+// Compiles the vector kernels of inter prediction for 8-bit samples, for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/inter_vector_8.cpp"
+#include <hwy/foreach_target.h>
+
+#include "dsp/inter-inl.h"
+
+#if HWY_ONCE
+namespace tesela {
+
+void install_vector_kernels(InterKernels<uint8_t>& kernels, InstructionSet set) {
+  TESELA_CALL_FOR(set, install_inter_kernels<uint8_t>, kernels);
+}
+
+}  // namespace tesela
+#endif
