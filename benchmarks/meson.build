@@ -1,4 +1,5 @@
 benchmark_sources = files(
+  'prediction_benchmark.cpp',
 )
 
 # Build with `ninja -C build benchmarks/kernel_benchmarks`.

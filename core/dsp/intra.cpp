@@ -41,7 +41,7 @@ void predict_angular(Plane<Pixel> out, const Pixel* corner, int size, int mode) 
   const int angle = intra_angle(mode);
   int storage[3 * 32 + 2] = {};
   int* reference = storage + 32;
-  for (int i = std::min(0, ((size * angle) >> 5) + 1); i <= 2 * size; ++i) {
+  for (int i = first_reference_index(mode, size); i <= 2 * size; ++i) {
     reference[i] = corner[reference_position(mode, i)];
   }
 
@@ -96,12 +96,14 @@ void interpolate_edge(IntraEdge<Pixel>& out, const IntraEdge<Pixel>& edge) {
 }  // namespace
 
 template <typename Pixel>
-IntraKernels<Pixel>::IntraKernels([[maybe_unused]] InstructionSet set)
+IntraKernels<Pixel>::IntraKernels(InstructionSet set)
     : predict{predict_block<4, Pixel>, predict_block<8, Pixel>, predict_block<16, Pixel>,
               predict_block<32, Pixel>},
       smooth{smooth_edge<4, Pixel>, smooth_edge<8, Pixel>, smooth_edge<16, Pixel>,
              smooth_edge<32, Pixel>},
-      smooth_strongly(interpolate_edge<Pixel>) {}
+      smooth_strongly(interpolate_edge<Pixel>) {
+  install_vector_kernels(*this, set);
+}
 
 template struct IntraKernels<uint8_t>;
 template struct IntraKernels<uint16_t>;

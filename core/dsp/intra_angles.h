@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "dsp/intra.h"
@@ -7,6 +8,7 @@
 // What the scalar and the vector kernels of intra prediction share.
 namespace tesela {
 
+inline constexpr int kFirstAngularMode = 2;
 /// Modes from this one on predict from the top edge; angular ones below it, from the left.
 inline constexpr int kFirstVerticalMode = 18;
 
@@ -15,6 +17,11 @@ constexpr int intra_angle(int mode) {
   constexpr int8_t kSlopes[9] = {0, 2, 5, 9, 13, 17, 21, 26, 32};
   const int steps = mode >= kFirstVerticalMode ? mode - kVerticalMode : kHorizontalMode - mode;
   return steps < 0 ? -kSlopes[-steps] : kSlopes[steps];
+}
+
+/// The lowest index into ref[] of H.265 8.4.4.2.6 that a block needs, or 0 if none is negative.
+constexpr int first_reference_index(int mode, int size) {
+  return std::min(0, ((size * intra_angle(mode)) >> 5) + 1);
 }
 
 /// Where ref[index] of H.265 8.4.4.2.6 lies, relative to the corner of the edge. Negative indices,

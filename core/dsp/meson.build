@@ -5,6 +5,7 @@ core_sources += files(
   'inter_vector_16.cpp',
   'inter_vector_8.cpp',
   'intra.cpp',
+  'intra_vector.cpp',
   'quantise.cpp',
   'transform.cpp',
 )

@@ -1,3 +1,4 @@
 unit_tests += {'dsp': files(
   'inter_test.cpp',
+  'intra_test.cpp',
 )}
