@@ -1,8 +1,11 @@
 core_sources += files(
   'block_map.cpp',
+  'deblocking.cpp',
+  'filter_map.cpp',
   'inter_prediction.cpp',
   'intra_prediction.cpp',
   'motion_candidates.cpp',
   'references.cpp',
   'residual.cpp',
+  'sao.cpp',
 )

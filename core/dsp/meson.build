@@ -1,4 +1,6 @@
 core_sources += files(
+  'deblock.cpp',
+  'deblock_vector.cpp',
   'distortion.cpp',
   'instruction_set.cpp',
   'inter.cpp',
@@ -7,5 +9,7 @@ core_sources += files(
   'intra.cpp',
   'intra_vector.cpp',
   'quantise.cpp',
+  'sao.cpp',
+  'sao_vector.cpp',
   'transform.cpp',
 )
