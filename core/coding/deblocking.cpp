@@ -147,7 +147,8 @@ class EdgeBatch {
       const int y = (place.y + (cell & ~7)) >> shift_y;
       EdgePiece piece{y * stride + x, {}, 0, keep_mask(p), keep_mask(q), 0};
       for (int plane = 0; plane < 2; ++plane) {
-        const int qp = map_chroma_qp(mean_qp(p, q) + map_.pps().chroma_qp_offset[plane], format_.chroma);
+        const int qp =
+            map_chroma_qp(mean_qp(p, q) + map_.pps().chroma_qp_offset[plane], format_.chroma);
         const int tc = kTcByQp[qp + 2 + place.offsets.tc_offset];
         piece.tc[plane] = static_cast<int16_t>(tc << (format_.chroma_depth - 8));
       }

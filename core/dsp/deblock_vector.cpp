@@ -10,14 +10,12 @@
 #define HWY_TARGET_INCLUDE "dsp/deblock_vector.cpp"
 #include <hwy/foreach_target.h>
 
-#include "dsp/dispatch.h"
+#include "dsp/vector_ops-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace tesela::HWY_NAMESPACE {
 #if TESELA_VECTOR_TARGET
 namespace {
-
-namespace hn = hwy::HWY_NAMESPACE;
 
 using Words = hn::ScalableTag<int16_t>;
 using Vec = hn::Vec<Words>;
@@ -61,13 +59,23 @@ HWY_INLINE Vec load_row(const std::array<Pixel*, kRuns>& starts, ptrdiff_t offse
   }
 }
 
+/// Stores two rows, the second one `stride` after the first.
 template <typename Pixel, size_t kRuns>
-HWY_INLINE void store_row(Vec row, const std::array<Pixel*, kRuns>& starts, ptrdiff_t offset) {
-  const Pixels<Pixel> d;
+HWY_INLINE void store_pair(Vec first, Vec second, const std::array<Pixel*, kRuns>& starts,
+                           ptrdiff_t offset, ptrdiff_t stride) {
+  const hn::Repartition<Pixel, Words> d;
   if constexpr (sizeof(Pixel) == 1) {
-    scatter<kRuns>(d, hn::DemoteTo(d, row), starts.data(), offset);
+    constexpr size_t kPerPiece = kRuns / kPieces;
+    std::array<Pixel*, 2 * kRuns> both;
+    for (size_t run = 0; run < kRuns; ++run) {
+      const size_t place = run + run / kPerPiece * kPerPiece;
+      both[place] = starts[run];
+      both[place + kPerPiece] = starts[run] + stride;
+    }
+    scatter<2 * kRuns>(d, pack_blocks(d, first, second), both.data(), offset);
   } else {
-    scatter<kRuns>(d, hn::BitCast(d, row), starts.data(), offset);
+    scatter<kRuns>(d, hn::BitCast(d, first), starts.data(), offset);
+    scatter<kRuns>(d, hn::BitCast(d, second), starts.data(), offset + stride);
   }
 }
 
@@ -273,15 +281,11 @@ void filter_luma(Plane<Pixel> plane, std::span<const EdgePiece> pieces, int bit_
     if (!filter_luma_lines<Pixel>(p, q, limits_of(group), largest)) continue;
     if (kTransposed) {
       transpose(p, q);
-      store_row(p.s3, at, 0);
-      store_row(q.s3, at, 7 * stride);
+      store_pair(p.s3, q.s3, at, 0, 7 * stride);
     }
-    store_row(p.s2, at, stride);
-    store_row(p.s1, at, 2 * stride);
-    store_row(p.s0, at, 3 * stride);
-    store_row(q.s0, at, 4 * stride);
-    store_row(q.s1, at, 5 * stride);
-    store_row(q.s2, at, 6 * stride);
+    store_pair(p.s2, p.s1, at, stride, stride);
+    store_pair(p.s0, q.s0, at, 3 * stride, stride);
+    store_pair(q.s1, q.s2, at, 5 * stride, stride);
   }
 }
 
@@ -312,11 +316,9 @@ void filter_chroma(Plane<Pixel> cb, Pixel* cr, std::span<const EdgePiece> pieces
     q0 = in_range<Pixel>(q0 - hn::AndNot(limits.keep_q, delta), largest);
     if (kTransposed) {
       transpose_halves(p1, p0, q0, q1);
-      store_row(p1, at, 0);
-      store_row(q1, at, 3 * stride);
+      store_pair(p1, q1, at, 0, 3 * stride);
     }
-    store_row(p0, at, stride);
-    store_row(q0, at, 2 * stride);
+    store_pair(p0, q0, at, stride, stride);
   }
 }
 

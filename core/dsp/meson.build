@@ -10,6 +10,8 @@ core_sources += files(
   'intra_vector.cpp',
   'quantise.cpp',
   'sao.cpp',
+  'sao_statistics.cpp',
+  'sao_statistics_vector.cpp',
   'sao_vector.cpp',
   'transform.cpp',
 )
