@@ -5,6 +5,7 @@ core_sources += files(
   'inter_prediction.cpp',
   'intra_prediction.cpp',
   'motion_candidates.cpp',
+  'picture_hash.cpp',
   'references.cpp',
   'residual.cpp',
   'sao.cpp',

@@ -39,6 +39,9 @@ struct Deblocking {
   bool operator==(const Deblocking&) const = default;
 };
 
+/// The same in a PPS and in a slice header.
+void describe(FieldCoder& io, Deblocking& deblocking);
+
 /// For Cb and Cr.
 using ChromaQpOffsets = std::array<int, 2>;
 

@@ -11,6 +11,8 @@
 
 namespace tesela {
 
+class FieldCoder;
+
 /// general_profile_idc. A stream may hold any value from 0 to 31.
 enum class Profile { none = 0, main = 1, main10 = 2, main_still = 3, range_extensions = 4 };
 
@@ -48,6 +50,8 @@ struct ProfileTierLevel {
     return profile == other || ((compatibility >> (31 - static_cast<int>(other))) & 1) != 0;
   }
 };
+
+void describe(FieldCoder& io, ProfileTierLevel& profile, int sub_layers);
 
 /// The lowest profile that holds `format`, which has at most 12 bits. `choose_level` does the rest.
 ProfileTierLevel profile_for(const PictureFormat& format);

@@ -6,8 +6,7 @@
 
 namespace tesela {
 
-class FieldReader;
-class FieldWriter;
+class FieldCoder;
 
 /// The most pictures in a reference set, short-term and long-term together, or in a list.
 inline constexpr int kMaxReferences = 16;
@@ -61,9 +60,7 @@ struct LongTermSet {
 
 /// st_ref_pic_set(). `earlier` are the SPS's sets before this one: all, for a slice header.
 /// The writer predicts from one of them where that is shorter.
-void describe(FieldReader& io, ShortTermSet& set, std::span<const ShortTermSet> earlier,
-              bool in_slice_header);
-void describe(FieldWriter& io, const ShortTermSet& set, std::span<const ShortTermSet> earlier,
+void describe(FieldCoder& io, ShortTermSet& set, std::span<const ShortTermSet> earlier,
               bool in_slice_header);
 
 }  // namespace tesela

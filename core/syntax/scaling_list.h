@@ -5,8 +5,7 @@
 
 namespace tesela {
 
-class FieldReader;
-class FieldWriter;
+class FieldCoder;
 
 /// A matrix as it is sent: 4x4 for transforms of that size, 8x8 for all others.
 struct ScalingMatrix {
@@ -40,8 +39,7 @@ struct ScalingList {
 };
 
 /// scaling_list_data(). The writer sends each matrix in its cheapest form.
-void describe(FieldReader& io, ScalingList& list);
-void describe(FieldWriter& io, const ScalingList& list);
+void describe(FieldCoder& io, ScalingList& list);
 
 /// The matrices at the size of their transforms (H.265 7.4.5).
 class ScalingFactors {

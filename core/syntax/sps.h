@@ -94,7 +94,7 @@ struct Sps {
   int ctu_columns() const { return (format.width + ctu_size() - 1) >> log2_ctu_size; }
   int ctu_rows() const { return (format.height + ctu_size() - 1) >> log2_ctu_size; }
   int ctu_count() const { return ctu_columns() * ctu_rows(); }
-  bool has_chroma() const { return format.chroma != ChromaFormat::grey; }
+  bool has_chroma() const { return format.chroma != ChromaFormat::grey && !separate_colour_planes; }
   /// QpBdOffset.
   int qp_offset(int plane) const { return 6 * (format.depth(plane) - 8); }
   /// That of the whole stream.

@@ -6,11 +6,11 @@
 #include <vector>
 
 #include "base/metadata.h"
+#include "base/picture.h"
 
 namespace tesela {
 
-class FieldReader;
-class FieldWriter;
+class FieldCoder;
 
 inline constexpr int kMaxSubLayers = 7;
 
@@ -45,7 +45,7 @@ struct HrdSubLayer {
   bool operator==(const HrdSubLayer&) const = default;
 };
 
-/// hrd_parameters(). The values for decoding units are skipped.
+/// hrd_parameters(). The values for decoding units are skipped, and cannot be written.
 struct Hrd {
   bool has_nal = false;
   bool has_vcl = false;
@@ -103,5 +103,16 @@ struct Vui {
     timing = {static_cast<uint32_t>(rate.denominator), static_cast<uint32_t>(rate.numerator), {}};
   }
 };
+
+/// Some encoders follow a draft of the standard, whose VUI has no display window.
+enum class VuiLayout { standard, draft };
+
+void describe(FieldCoder& io, Window& window, const PictureFormat& format);
+void describe(FieldCoder& io, Timing& timing);
+/// The start of vui_parameters(), which is the same in both layouts.
+void describe_vui_signal(FieldCoder& io, Vui& vui);
+/// The rest, from the display window on.
+void describe_vui_delivery(FieldCoder& io, Vui& vui, VuiLayout layout, const PictureFormat& format,
+                           int sub_layers);
 
 }  // namespace tesela

@@ -1,0 +1,218 @@
+#include "syntax/profile.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "syntax/field_coder.h"
+
+namespace tesela {
+namespace {
+
+constexpr std::array<LevelLimits, 13> kLevels{{
+    {30, 36864, {350, 0}, 16, 1, 1, 552960, {128, 0}},
+    {60, 122880, {1500, 0}, 16, 1, 1, 3686400, {1500, 0}},
+    {63, 245760, {3000, 0}, 20, 1, 1, 7372800, {3000, 0}},
+    {90, 552960, {6000, 0}, 30, 2, 2, 16588800, {6000, 0}},
+    {93, 983040, {10000, 0}, 40, 3, 3, 33177600, {10000, 0}},
+    {120, 2228224, {12000, 30000}, 75, 5, 5, 66846720, {12000, 30000}},
+    {123, 2228224, {20000, 50000}, 75, 5, 5, 133693440, {20000, 50000}},
+    {150, 8912896, {25000, 100000}, 200, 11, 10, 267386880, {25000, 100000}},
+    {153, 8912896, {40000, 160000}, 200, 11, 10, 534773760, {40000, 160000}},
+    {156, 8912896, {60000, 240000}, 200, 11, 10, 1069547520, {60000, 240000}},
+    {180, 35651584, {60000, 240000}, 600, 22, 20, 1069547520, {60000, 240000}},
+    {183, 35651584, {120000, 480000}, 600, 22, 20, 2139095040, {120000, 480000}},
+    {186, 35651584, {240000, 800000}, 600, 22, 20, 4278190080, {240000, 800000}},
+}};
+
+struct RangeProfile {
+  const char* name;
+  ChromaFormat chroma;
+  int depth;
+  int rate_factor;
+};
+
+/// The first that holds a format is the lowest (H.265 tables A.2 and A.10).
+constexpr std::array<RangeProfile, 10> kRangeProfiles{{
+    {"Monochrome", ChromaFormat::grey, 8, 667},
+    {"Monochrome 12", ChromaFormat::grey, 12, 1000},
+    {"Monochrome 16", ChromaFormat::grey, 16, 1333},
+    {"Main 12", ChromaFormat::yuv420, 12, 1500},
+    {"Main 4:2:2 10", ChromaFormat::yuv422, 10, 1667},
+    {"Main 4:2:2 12", ChromaFormat::yuv422, 12, 2000},
+    {"Main 4:4:4", ChromaFormat::yuv444, 8, 2000},
+    {"Main 4:4:4 10", ChromaFormat::yuv444, 10, 2500},
+    {"Main 4:4:4 12", ChromaFormat::yuv444, 12, 3000},
+    {"Main 4:4:4 16", ChromaFormat::yuv444, 16, 4000},
+}};
+
+const RangeProfile& range_profile(ChromaFormat chroma, int depth) {
+  for (const RangeProfile& profile : kRangeProfiles) {
+    if (profile.chroma >= chroma && profile.depth >= depth) return profile;
+  }
+  return kRangeProfiles.back();
+}
+
+const RangeProfile& range_profile(const ProfileConstraints& limits) {
+  ChromaFormat chroma = ChromaFormat::yuv444;
+  if (limits.max_422) chroma = ChromaFormat::yuv422;
+  if (limits.max_420) chroma = ChromaFormat::yuv420;
+  if (limits.max_monochrome) chroma = ChromaFormat::grey;
+  int depth = 16;
+  if (limits.max_12bit) depth = 12;
+  if (limits.max_10bit) depth = 10;
+  if (limits.max_8bit) depth = 8;
+  return range_profile(chroma, depth);
+}
+
+constexpr uint32_t compatibility_bit(Profile profile) {
+  return 1U << (31 - static_cast<int>(profile));
+}
+
+void describe(FieldCoder& io, ProfileConstraints& limits) {
+  io.flag("general_max_12bit_constraint_flag", limits.max_12bit);
+  io.flag("general_max_10bit_constraint_flag", limits.max_10bit);
+  io.flag("general_max_8bit_constraint_flag", limits.max_8bit);
+  io.flag("general_max_422chroma_constraint_flag", limits.max_422);
+  io.flag("general_max_420chroma_constraint_flag", limits.max_420);
+  io.flag("general_max_monochrome_constraint_flag", limits.max_monochrome);
+  io.flag("general_intra_constraint_flag", limits.intra);
+  io.flag("general_one_picture_only_constraint_flag", limits.one_picture);
+  io.flag("general_lower_bit_rate_constraint_flag", limits.lower_bit_rate);
+  io.skip("general_reserved_zero_bits", 35);
+}
+
+void skip_sub_layers(FieldCoder& io, int sub_layers) {
+  if (sub_layers == 1) return;
+  int bits = 2 * (9 - sub_layers);
+  for (int layer = 1; layer < sub_layers; ++layer) {
+    if (io.choice("sub_layer_profile_present_flag", false)) bits += 88;
+    if (io.choice("sub_layer_level_present_flag", false)) bits += 8;
+  }
+  io.skip("the sub-layers' profiles and levels", bits);
+}
+
+std::string level_name(int level) {
+  return level % 30 == 0 ? concat(level / 30) : concat(level / 30, ".", level % 30 / 3);
+}
+
+}  // namespace
+
+void describe(FieldCoder& io, ProfileTierLevel& profile, int sub_layers) {
+  io.bits("general_profile_space", profile.profile_space, 2);
+  io.flag("general_tier_flag", profile.high_tier);
+  io.bits("general_profile_idc", profile.profile, 5);
+  io.bits("general_profile_compatibility_flag", profile.compatibility, 32);
+  io.flag("general_progressive_source_flag", profile.progressive_source);
+  io.flag("general_interlaced_source_flag", profile.interlaced_source);
+  io.flag("general_non_packed_constraint_flag", profile.non_packed);
+  io.flag("general_frame_only_constraint_flag", profile.frame_only);
+  describe(io, profile.constraints);
+  io.bits("general_level_idc", profile.level, 8);
+  skip_sub_layers(io, sub_layers);
+}
+
+ProfileTierLevel profile_for(const PictureFormat& format) {
+  const int depth = std::max(format.luma_depth, format.depth(format.planes() - 1));
+  ProfileTierLevel result;
+  if (format.chroma == ChromaFormat::yuv420 && depth <= 10) {
+    result.profile = depth == 8 ? Profile::main : Profile::main10;
+    result.compatibility = compatibility_bit(result.profile) | compatibility_bit(Profile::main10);
+    return result;
+  }
+  const RangeProfile& lowest = range_profile(format.chroma, depth);
+  result.profile = Profile::range_extensions;
+  result.compatibility = compatibility_bit(result.profile);
+  result.constraints = {.max_12bit = lowest.depth <= 12,
+                        .max_10bit = lowest.depth <= 10,
+                        .max_8bit = lowest.depth <= 8,
+                        .max_422 = lowest.chroma <= ChromaFormat::yuv422,
+                        .max_420 = lowest.chroma <= ChromaFormat::yuv420,
+                        .max_monochrome = lowest.chroma == ChromaFormat::grey,
+                        .lower_bit_rate = true};
+  return result;
+}
+
+std::string profile_name(const ProfileTierLevel& profile) {
+  if (profile.profile == Profile::range_extensions) {
+    return concat(range_profile(profile.constraints).name,
+                  profile.constraints.intra ? " Intra" : "");
+  }
+  static constexpr std::array<const char*, 12> kNames{nullptr,
+                                                      "Main",
+                                                      "Main 10",
+                                                      "Main Still Picture",
+                                                      nullptr,
+                                                      "High Throughput",
+                                                      "Multiview Main",
+                                                      "Scalable Main",
+                                                      "3D Main",
+                                                      "Screen Content Coding",
+                                                      "Scalable Range Extensions",
+                                                      "High Throughput Screen Content Coding"};
+  const auto index = static_cast<size_t>(profile.profile);
+  if (index < kNames.size() && kNames[index] != nullptr) return kNames[index];
+  return concat("unknown (general_profile_idc ", index, ")");
+}
+
+std::span<const LevelLimits> level_table() { return kLevels; }
+
+const LevelLimits* find_level(int level) {
+  for (const LevelLimits& limits : kLevels) {
+    if (limits.level == level) return &limits;
+  }
+  return nullptr;
+}
+
+int rate_factor(const ProfileTierLevel& profile) {
+  if (profile.profile != Profile::range_extensions) return 1000;
+  return range_profile(profile.constraints).rate_factor;
+}
+
+int max_dpb_size(const LevelLimits& limits, int64_t luma_picture_size) {
+  if (luma_picture_size <= limits.luma_picture_size / 4) return 16;
+  if (luma_picture_size <= limits.luma_picture_size / 2) return 12;
+  if (luma_picture_size <= 3 * limits.luma_picture_size / 4) return 8;
+  return 6;
+}
+
+Status check_level(const LevelDemands& demands, const ProfileTierLevel& profile) {
+  if (profile.level == kUnlimitedLevel) return {};
+  const LevelLimits* limits = find_level(profile.level);
+  if (limits == nullptr) return invalid_argument("there is no level ", level_name(profile.level));
+  const int tier = profile.high_tier ? 1 : 0;
+  if (limits->bit_rate[tier] == 0) {
+    return invalid_argument("level ", level_name(profile.level), " has no High tier");
+  }
+  const auto within = [&](int64_t wanted, int64_t limit, const char* what) -> Status {
+    if (wanted <= limit) return {};
+    return invalid_argument("level ", level_name(profile.level), " allows ", limit, " ", what,
+                            ", not ", wanted);
+  };
+  const int64_t size = int64_t{demands.width} * demands.height;
+  const auto longest_side = static_cast<int64_t>(std::sqrt(8 * limits->luma_picture_size));
+  const Rational rate = demands.frame_rate;
+  const int64_t sample_rate = (size * rate.numerator + rate.denominator - 1) / rate.denominator;
+  const int64_t factor = rate_factor(profile);
+  TESELA_TRY(within(size, limits->luma_picture_size, "luma samples in a picture"));
+  TESELA_TRY(within(std::max(demands.width, demands.height), longest_side, "samples on a side"));
+  TESELA_TRY(within(sample_rate, limits->luma_sample_rate, "luma samples a second"));
+  TESELA_TRY(within(demands.dpb_size, max_dpb_size(*limits, size), "buffered pictures"));
+  TESELA_TRY(
+      within(demands.bit_rate.value_or(0), factor * limits->bit_rate[tier], "bits a second"));
+  return within(demands.cpb_size.value_or(0), factor * limits->cpb_size[tier], "bits of buffer");
+}
+
+void choose_level(const LevelDemands& demands, ProfileTierLevel& profile) {
+  for (const LevelLimits& limits : kLevels) {
+    profile.level = limits.level;
+    for (const bool high_tier : {false, true}) {
+      profile.high_tier = high_tier;
+      if (check_level(demands, profile).ok()) return;
+    }
+  }
+  profile.level = kUnlimitedLevel;
+  profile.high_tier = true;
+}
+
+}  // namespace tesela

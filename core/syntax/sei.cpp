@@ -1,0 +1,368 @@
+#include "syntax/sei.h"
+
+#include <algorithm>
+
+#include "syntax/field_coder.h"
+
+namespace tesela {
+namespace {
+
+using Bytes = std::span<const uint8_t>;
+
+constexpr const char* kStructure = "SEI";
+
+enum class PayloadType : size_t {
+  buffering_period = 0,
+  picture_timing = 1,
+  registered_user_data = 4,
+  unregistered_user_data = 5,
+  recovery_point = 6,
+  picture_hash = 132,
+  mastering_display = 137,
+  light_level = 144,
+  alternative_transfer = 147,
+};
+
+/// H.265 table D.2.
+enum PictureStructure {
+  kFrame = 0,
+  kTopField = 1,
+  kBottomField = 2,
+  kTopBottom = 3,
+  kBottomTop = 4,
+  kTopBottomTop = 5,
+  kBottomTopBottom = 6,
+  kTopAfterBottom = 9,
+  kBottomAfterTop = 10,
+  kTopBeforeBottom = 11,
+  kBottomBeforeTop = 12,
+};
+constexpr int kInterlacedScan = 0;
+constexpr int kProgressiveScan = 1;
+
+// ITU-T T.35 codes: the country, the provider, and the provider's own.
+constexpr std::array<uint8_t, 8> kCaptionPrefix{0xB5, 0x00, 0x31, 'G', 'A', '9', '4', 0x03};
+constexpr std::array<uint8_t, 6> kHdr10PlusPrefix{0xB5, 0x00, 0x3C, 0x00, 0x01, 0x04};
+
+// cc_data() of ATSC A/53 part 4.
+constexpr uint8_t kProcessCaptions = 0x40;
+constexpr size_t kMaxTriplets = 0x1F;
+constexpr size_t kTripletSize = 3;
+
+constexpr size_t kUuidSize = 16;
+constexpr std::array<size_t, 3> kDigestSizes{16, 2, 4};  ///< By HashKind.
+
+const Hrd* hrd_with_delays(const Sps& sps) {
+  const std::optional<Hrd>& hrd = sps.vui.hrd;
+  return hrd && (hrd->has_nal || hrd->has_vcl) ? &*hrd : nullptr;
+}
+
+void describe(FieldCoder& io, BufferingPeriod& period, const Sps& sps) {
+  const Hrd* hrd = hrd_with_delays(sps);
+  io.require(hrd != nullptr, "a buffering period needs an HRD");
+  if (hrd == nullptr) return;
+  int sps_id = sps.id;
+  io.ue("bp_seq_parameter_set_id", sps_id, {0, kMaxSpsCount - 1});
+  if (!hrd->has_sub_picture && io.choice("irap_cpb_params_present_flag", false)) {
+    io.skip("cpb_delay_offset", hrd->removal_delay_bits);
+    io.skip("dpb_delay_offset", hrd->output_delay_bits);
+  }
+  io.flag("concatenation_flag", period.concatenation);
+  io.bits("au_cpb_removal_delay_delta", period.removal_delay_delta, hrd->removal_delay_bits,
+          {1, int64_t{1} << hrd->removal_delay_bits});
+  const HrdSubLayer& layer = hrd->sub_layers[0];
+  const size_t schedules = io.reading() ? 1 : layer.nal.size() + layer.vcl.size();
+  for (size_t i = 0; i < schedules; ++i) {
+    io.bits("initial_cpb_removal_delay", period.initial_delay, hrd->initial_delay_bits);
+    io.bits("initial_cpb_removal_offset", period.initial_offset, hrd->initial_delay_bits);
+  }
+}
+
+void describe(FieldCoder& io, PictureTiming& timing, const Sps& sps) {
+  if (sps.vui.frame_field_info) {
+    io.bits("pic_struct", timing.structure, 4);
+    io.bits("source_scan_type", timing.source_scan, 2);
+    io.flag("duplicate_flag", timing.duplicate);
+  }
+  if (const Hrd* hrd = hrd_with_delays(sps)) {
+    io.bits("au_cpb_removal_delay", timing.removal_delay, hrd->removal_delay_bits,
+            {1, int64_t{1} << hrd->removal_delay_bits});
+    io.bits("pic_dpb_output_delay", timing.output_delay, hrd->output_delay_bits);
+  }
+}
+
+void describe(FieldCoder& io, RecoveryPoint& point) {
+  io.se("recovery_poc_cnt", point.poc_distance, {INT16_MIN, INT16_MAX});
+  io.flag("exact_match_flag", point.exact_match);
+  io.flag("broken_link_flag", point.broken_link);
+}
+
+void describe(FieldCoder& io, MasteringDisplay& display) {
+  for (auto& primary : display.primaries) {
+    for (uint16_t& coordinate : primary) io.bits("display_primaries", coordinate, 16);
+  }
+  for (uint16_t& coordinate : display.white_point) io.bits("white_point", coordinate, 16);
+  io.bits("max_display_mastering_luminance", display.max_luminance, 32);
+  io.bits("min_display_mastering_luminance", display.min_luminance, 32);
+}
+
+void describe(FieldCoder& io, LightLevel& level) {
+  io.bits("max_content_light_level", level.max_content, 16);
+  io.bits("max_pic_average_light_level", level.max_frame_average, 16);
+}
+
+/// alternative_transfer_characteristics().
+void describe(FieldCoder& io, int& preferred_transfer) {
+  io.bits("preferred_transfer_characteristics", preferred_transfer, 8);
+}
+
+/// Leaves `result` alone if the payload is damaged.
+template <typename Message, typename... Context>
+Status read_message(Bytes payload, std::optional<Message>& result, const Context&... context) {
+  BitReader bits(payload);
+  FieldCoder io(bits, kStructure);
+  Message message{};
+  describe(io, message, context...);
+  if (io.ok()) result = message;
+  return io.status();
+}
+
+/// The payload's size tells the number of planes, so that no SPS is needed.
+Status read_hash(Bytes payload, std::optional<PictureHash>& result) {
+  if (!payload.empty() && payload[0] >= kDigestSizes.size()) return {};  // A reserved kind.
+  if (payload.empty() || payload.size() <= kDigestSizes[payload[0]]) {
+    return invalid_data("SEI: a picture hash is cut short");
+  }
+  const size_t size = kDigestSizes[payload[0]];
+  PictureHash& hash = result.emplace();
+  hash.kind = static_cast<HashKind>(payload[0]);
+  hash.planes = payload.size() > 3 * size ? 3 : 1;
+  for (int plane = 0; plane < hash.planes; ++plane) {
+    std::ranges::copy(payload.subspan(1 + plane * size, size), hash.digests[plane].begin());
+  }
+  return {};
+}
+
+bool remove_prefix(Bytes& data, Bytes prefix) {
+  if (data.size() < prefix.size() || !std::ranges::equal(data.first(prefix.size()), prefix)) {
+    return false;
+  }
+  data = data.subspan(prefix.size());
+  return true;
+}
+
+Status read_registered(Bytes payload, PictureMetadata& metadata) {
+  if (remove_prefix(payload, kHdr10PlusPrefix)) {
+    metadata.hdr10_plus.assign(payload.begin(), payload.end());
+  } else if (remove_prefix(payload, kCaptionPrefix) && !payload.empty() &&
+             (payload[0] & kProcessCaptions) != 0) {
+    const size_t size = kTripletSize * (payload[0] & kMaxTriplets);
+    if (payload.size() < 2 + size) return invalid_data("SEI: A/53 captions are cut short");
+    const Bytes triplets = payload.subspan(2, size);
+    metadata.a53_captions.insert(metadata.a53_captions.end(), triplets.begin(), triplets.end());
+  }
+  return {};
+}
+
+Status read_payload(PayloadType type, Bytes payload, const Sps* sps, SeiMessages& messages) {
+  PictureMetadata& metadata = messages.metadata;
+  switch (type) {
+    case PayloadType::buffering_period:
+      if (sps == nullptr || hrd_with_delays(*sps) == nullptr) return {};
+      return read_message(payload, messages.buffering_period, *sps);
+    case PayloadType::picture_timing:
+      if (sps == nullptr) return {};
+      TESELA_TRY(read_message(payload, messages.timing, *sps));
+      metadata.field_order = messages.timing.value_or(PictureTiming{}).field_order();
+      return {};
+    case PayloadType::registered_user_data:
+      return read_registered(payload, metadata);
+    case PayloadType::unregistered_user_data:
+      if (payload.size() < kUuidSize) return invalid_data("SEI: user data lacks its UUID");
+      metadata.user_data.emplace_back(payload.begin(), payload.end());
+      return {};
+    case PayloadType::recovery_point:
+      return read_message(payload, messages.recovery_point);
+    case PayloadType::mastering_display:
+      return read_message(payload, metadata.mastering_display);
+    case PayloadType::light_level:
+      return read_message(payload, metadata.light_level);
+    case PayloadType::alternative_transfer:
+      return read_message(payload, messages.preferred_transfer);
+    case PayloadType::picture_hash:
+      return read_hash(payload, messages.hash);
+  }
+  return {};
+}
+
+bool may_be_suffix(PayloadType type) {
+  return type == PayloadType::picture_hash || type == PayloadType::registered_user_data ||
+         type == PayloadType::unregistered_user_data;
+}
+
+/// A payload's type or size: bytes that add up, all 255 but the last.
+size_t read_sum(BitReader& bits) {
+  size_t sum = 0;
+  for (uint32_t byte = 255; byte == 255; sum += byte) byte = bits.read(8);
+  return sum;
+}
+
+/// Frames each message as a NAL unit of its own.
+class SeiWriter {
+ public:
+  SeiWriter(std::vector<uint8_t>& stream, const NalHeader& header)
+      : stream_(stream), header_(header) {}
+
+  /// The payload is the parts, one after the other.
+  void add_bytes(PayloadType type, std::initializer_list<Bytes> parts) {
+    size_t size = 0;
+    for (const Bytes part : parts) size += part.size();
+    unit_.clear();
+    write_sum(static_cast<size_t>(type));
+    write_sum(size);
+    for (const Bytes part : parts) unit_.write_bytes(part);
+    unit_.write_trailing_bits();
+    append_nal_unit(stream_, header_, unit_.bytes());
+  }
+
+  template <typename Message, typename... Context>
+  Status add(PayloadType type, std::optional<Message> message, const Context&... context) {
+    if (!message) return {};
+    payload_.clear();
+    FieldCoder io(payload_, kStructure);
+    describe(io, *message, context...);
+    if (!payload_.is_aligned()) payload_.write_trailing_bits();
+    if (io.ok()) add_bytes(type, {payload_.bytes()});
+    return io.status();
+  }
+
+ private:
+  void write_sum(size_t sum) {
+    for (; sum >= 255; sum -= 255) unit_.write(255, 8);
+    unit_.write(static_cast<uint32_t>(sum), 8);
+  }
+
+  std::vector<uint8_t>& stream_;
+  NalHeader header_;
+  BitWriter payload_;
+  BitWriter unit_;
+};
+
+Status add_captions(SeiWriter& writer, Bytes captions) {
+  if (captions.size() % kTripletSize != 0) {
+    return invalid_argument("A/53 captions of ", captions.size(), " bytes are not whole triplets");
+  }
+  while (!captions.empty()) {
+    const size_t count = std::min(captions.size() / kTripletSize, kMaxTriplets);
+    const std::array<uint8_t, 2> head{static_cast<uint8_t>(0x80 | kProcessCaptions | count), 0xFF};
+    const std::array<uint8_t, 1> marker{0xFF};
+    writer.add_bytes(PayloadType::registered_user_data,
+                     {kCaptionPrefix, head, captions.first(count * kTripletSize), marker});
+    captions = captions.subspan(count * kTripletSize);
+  }
+  return {};
+}
+
+Status add_metadata(SeiWriter& writer, const PictureMetadata& metadata) {
+  TESELA_TRY(writer.add(PayloadType::mastering_display, metadata.mastering_display));
+  TESELA_TRY(writer.add(PayloadType::light_level, metadata.light_level));
+  if (!metadata.hdr10_plus.empty()) {
+    writer.add_bytes(PayloadType::registered_user_data, {kHdr10PlusPrefix, metadata.hdr10_plus});
+  }
+  TESELA_TRY(add_captions(writer, metadata.a53_captions));
+  for (const std::vector<uint8_t>& data : metadata.user_data) {
+    if (data.size() < kUuidSize) {
+      return invalid_argument("user data of ", data.size(), " bytes lacks its 16-byte UUID");
+    }
+    writer.add_bytes(PayloadType::unregistered_user_data, {data});
+  }
+  return {};
+}
+
+/// Empty if the SPS leaves the message with nothing to say.
+std::optional<PictureTiming> timing_to_send(const SeiMessages& messages, const Sps& sps) {
+  if (!sps.vui.frame_field_info) {
+    return hrd_with_delays(sps) != nullptr ? messages.timing : std::nullopt;
+  }
+  PictureTiming timing = messages.timing.value_or(PictureTiming{});
+  if (timing.structure == kFrame) timing.set_field_order(messages.metadata.field_order);
+  return timing;
+}
+
+}  // namespace
+
+FieldOrder PictureTiming::field_order() const {
+  // Film that repeats fields for display is progressive all the same.
+  const bool is_frame = structure >= kTopBottom && structure <= kBottomTopBottom;
+  if (is_frame && source_scan == kProgressiveScan) return FieldOrder::progressive;
+  switch (structure) {
+    case kTopField:
+    case kTopBottom:
+    case kTopBottomTop:
+    case kBottomAfterTop:
+    case kTopBeforeBottom:
+      return FieldOrder::top_first;
+    case kBottomField:
+    case kBottomTop:
+    case kBottomTopBottom:
+    case kTopAfterBottom:
+    case kBottomBeforeTop:
+      return FieldOrder::bottom_first;
+    default:
+      return FieldOrder::progressive;
+  }
+}
+
+void PictureTiming::set_field_order(FieldOrder order) {
+  if (order == FieldOrder::progressive) {
+    structure = kFrame;
+    source_scan = kProgressiveScan;
+  } else {
+    structure = order == FieldOrder::top_first ? kTopBottom : kBottomTop;
+    source_scan = kInterlacedScan;
+  }
+}
+
+Status read_sei(Bytes rbsp, NalType nal_type, const Sps* sps, SeiMessages& messages) {
+  const auto is_at_end = [](Bytes rest) {
+    return rest.size() < 2 || ((rest[0] & 0x7F) == 0 && rest[1] == 0);
+  };
+  Status first_error;
+  while (!is_at_end(rbsp)) {
+    BitReader bits(rbsp);
+    const auto type = static_cast<PayloadType>(read_sum(bits));
+    const size_t size = read_sum(bits);
+    rbsp = bits.remaining_bytes();
+    if (bits.overrun() || size > rbsp.size()) {
+      return invalid_data("SEI: a message of type ", static_cast<size_t>(type), " claims ", size,
+                          " bytes, but ", rbsp.size(), " remain");
+    }
+    if (nal_type == NalType::prefix_sei ? type != PayloadType::picture_hash : may_be_suffix(type)) {
+      const Status status = read_payload(type, rbsp.first(size), sps, messages);
+      if (first_error.ok()) first_error = status;
+    }
+    rbsp = rbsp.subspan(size);
+  }
+  return first_error;
+}
+
+Status append_prefix_sei(std::vector<uint8_t>& stream, const SeiMessages& messages, const Sps& sps,
+                         int temporal_id) {
+  SeiWriter writer(stream, {NalType::prefix_sei, 0, temporal_id});
+  TESELA_TRY(writer.add(PayloadType::buffering_period, messages.buffering_period, sps));
+  TESELA_TRY(writer.add(PayloadType::picture_timing, timing_to_send(messages, sps), sps));
+  TESELA_TRY(writer.add(PayloadType::recovery_point, messages.recovery_point));
+  TESELA_TRY(writer.add(PayloadType::alternative_transfer, messages.preferred_transfer));
+  return add_metadata(writer, messages.metadata);
+}
+
+void append_hash_sei(std::vector<uint8_t>& stream, const PictureHash& hash, int temporal_id) {
+  const std::array kind{static_cast<uint8_t>(hash.kind)};
+  const auto digest = [&](int plane) {
+    return Bytes(hash.digests[plane]).first(plane < hash.planes ? kDigestSizes[kind[0]] : 0);
+  };
+  SeiWriter(stream, {NalType::suffix_sei, 0, temporal_id})
+      .add_bytes(PayloadType::picture_hash, {kind, digest(0), digest(1), digest(2)});
+}
+
+}  // namespace tesela
