@@ -1,5 +1,6 @@
 benchmark_sources = files(
   'prediction_benchmark.cpp',
+  'residual_benchmarks.cpp',
 )
 
 # Build with `ninja -C build benchmarks/kernel_benchmarks`.

@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "base/arithmetic.h"
+#include "dsp/distortion_vector.h"
 
 namespace tesela {
 namespace {
@@ -37,17 +38,6 @@ uint32_t hadamard_sum(Plane<const Pixel> first, Plane<const Pixel> second) {
   uint32_t sum = 0;
   for (const int value : values) sum += std::abs(value);
   return sum;
-}
-
-template <typename Pixel>
-uint32_t satd(Plane<const Pixel> first, Plane<const Pixel> second, int width, int height) {
-  const int size = (width | height) % 8 == 0 ? 8 : 4;
-  const auto tile_sum = size == 8 ? hadamard_sum<Pixel, 8> : hadamard_sum<Pixel, 4>;
-  uint32_t sum = 0;
-  for (int y = 0; y < height; y += size) {
-    for (int x = 0; x < width; x += size) sum += tile_sum(first.at(x, y), second.at(x, y));
-  }
-  return size == 8 ? (sum + 2) / 4 : sum / 2;
 }
 
 template <typename Pixel>
@@ -107,7 +97,7 @@ void install_width(DistortionKernels<Pixel>& kernels) {
     for (int i = 0; i < 4; ++i) sums[i] = sad(source, reference.at(offsets[i], 0), kWidth, height);
   };
   kernels.satd[kClass] = [](Samples first, Samples second, int height) {
-    return satd(first, second, kWidth, height);
+    return scalar_satd(first, second, kWidth, height);
   };
   kernels.squared_error[kClass] = [](Samples first, Samples second, int height) {
     return squared_error(first, second, kWidth, height);
@@ -132,11 +122,26 @@ void install_widths(DistortionKernels<Pixel>& kernels) {
 }  // namespace
 
 template <typename Pixel>
-DistortionKernels<Pixel>::DistortionKernels([[maybe_unused]] InstructionSet set)
+uint32_t scalar_satd(Plane<const Pixel> first, Plane<const Pixel> second, int width, int height) {
+  const int size = (width | height) % 8 == 0 ? 8 : 4;
+  const auto tile_sum = size == 8 ? hadamard_sum<Pixel, 8> : hadamard_sum<Pixel, 4>;
+  uint32_t sum = 0;
+  for (int y = 0; y < height; y += size) {
+    for (int x = 0; x < width; x += size) sum += tile_sum(first.at(x, y), second.at(x, y));
+  }
+  return size == 8 ? (sum + 2) / 4 : sum / 2;
+}
+
+template uint32_t scalar_satd(Plane<const uint16_t>, Plane<const uint16_t>, int, int);
+
+template <typename Pixel>
+DistortionKernels<Pixel>::DistortionKernels(InstructionSet set)
     : sad_by_sixteenths{tesela::sad_by_sixteenths<Pixel, 8>, tesela::sad_by_sixteenths<Pixel, 16>,
                         tesela::sad_by_sixteenths<Pixel, 32>,
                         tesela::sad_by_sixteenths<Pixel, 64>} {
   install_widths<4, 8, 12, 16, 24, 32, 48, 64>(*this);
+  install_vector_distortions(*this, set);
+  install_vector_satd(*this, set);
 }
 
 template struct DistortionKernels<uint8_t>;

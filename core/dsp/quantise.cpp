@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "dsp/quantise_vector.h"
+
 namespace tesela {
 namespace {
 
@@ -34,8 +36,10 @@ void dequantise_levels(int16_t* coefficients, const int16_t* levels, int count,
 
 }  // namespace
 
-QuantKernels::QuantKernels([[maybe_unused]] InstructionSet set)
+QuantKernels::QuantKernels(InstructionSet set)
     : quantise{quantise_block<4>, quantise_block<8>, quantise_block<16>, quantise_block<32>},
-      dequantise(dequantise_levels) {}
+      dequantise(dequantise_levels) {
+  install_vector_quantisers(*this, set);
+}
 
 }  // namespace tesela

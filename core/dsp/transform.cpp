@@ -1,25 +1,13 @@
 #include "dsp/transform.h"
 
 #include <algorithm>
-#include <array>
 
 #include "base/arithmetic.h"
 #include "dsp/transform_matrix.h"
+#include "dsp/transform_vector.h"
 
 namespace tesela {
 namespace {
-
-/// Indexed by frequency, then position.
-template <typename Basis>
-constexpr auto kMatrix = [] {
-  std::array<std::array<int16_t, Basis::kSize>, Basis::kSize> matrix{};
-  for (int frequency = 0; frequency < Basis::kSize; ++frequency) {
-    for (int position = 0; position < Basis::kSize; ++position) {
-      matrix[frequency][position] = static_cast<int16_t>(Basis::weight(frequency, position));
-    }
-  }
-  return matrix;
-}();
 
 template <typename Pixel, int kSize>
 void subtract(int16_t* residual, Plane<const Pixel> source, Plane<const Pixel> prediction) {
@@ -102,12 +90,14 @@ void install(TransformKernels<Pixel>& kernels, TransformKind kind) {
 }  // namespace
 
 template <typename Pixel>
-TransformKernels<Pixel>::TransformKernels([[maybe_unused]] InstructionSet set) {
+TransformKernels<Pixel>::TransformKernels(InstructionSet set) {
   install<Dct<4>>(*this, kDct4);
   install<Dct<8>>(*this, kDct8);
   install<Dct<16>>(*this, kDct16);
   install<Dct<32>>(*this, kDct32);
   install<Dst>(*this, kDst4);
+  install_vector_forward_transforms(*this, set);
+  install_vector_inverse_transforms(*this, set);
 }
 
 template struct TransformKernels<uint8_t>;

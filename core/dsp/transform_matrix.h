@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 #include "base/arithmetic.h"
@@ -32,11 +33,24 @@ struct Dst {
   static constexpr int weight(int frequency, int position) { return kMatrix[frequency][position]; }
 };
 
+/// Indexed by frequency, then position.
+template <typename Basis>
+inline constexpr auto kMatrix = [] {
+  std::array<std::array<int16_t, Basis::kSize>, Basis::kSize> matrix{};
+  for (int frequency = 0; frequency < Basis::kSize; ++frequency) {
+    for (int position = 0; position < Basis::kSize; ++position) {
+      matrix[frequency][position] = static_cast<int16_t>(Basis::weight(frequency, position));
+    }
+  }
+  return matrix;
+}();
+
 /// Both directions transform columns first, then rows. These are the shifts after each pass.
+/// The forward one leaves a bit spare between them, so that two values can be added in 16 bits.
 constexpr int forward_column_shift(int height, int bit_depth) {
-  return floor_log2(height) + bit_depth - 9;
+  return floor_log2(height) + bit_depth - 8;
 }
-constexpr int forward_row_shift(int width) { return floor_log2(width) + 6; }
+constexpr int forward_row_shift(int width) { return floor_log2(width) + 5; }
 inline constexpr int kInverseColumnShift = 7;
 constexpr int inverse_row_shift(int bit_depth) { return 20 - bit_depth; }
 

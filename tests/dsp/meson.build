@@ -1,4 +1,7 @@
 unit_tests += {'dsp': files(
+  'distortion_test.cpp',
   'inter_test.cpp',
   'intra_test.cpp',
+  'quantise_test.cpp',
+  'transform_test.cpp',
 )}

@@ -1,0 +1,151 @@
+#include "dsp/quantise_vector.h"
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/quantise_vector.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "dsp/dispatch.h"
+#include "dsp/vector_ops-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace tesela::HWY_NAMESPACE {
+#if TESELA_VECTOR_TARGET
+namespace {
+
+/// The 32-bit products of 16-bit lanes, in the order that `pack_blocks` undoes.
+template <class D>
+struct WideProducts {
+  using Wide = hn::RepartitionToWide<D>;
+
+  HWY_INLINE WideProducts(D d, hn::Vec<D> first, hn::Vec<D> second) {
+    const auto low_bits = hn::Mul(first, second);
+    const auto high_bits = hn::MulHigh(first, second);
+    low = hn::BitCast(Wide(), hn::InterleaveLower(d, low_bits, high_bits));
+    high = hn::BitCast(Wide(), hn::InterleaveUpper(d, low_bits, high_bits));
+  }
+
+  hn::Vec<Wide> low;
+  hn::Vec<Wide> high;
+};
+
+template <class D>
+HWY_INLINE hn::Vec<D> quantise_vector(D d, hn::Vec<D> coefficients, VecOf<uint16_t, D> scales,
+                                      VecOf<uint32_t, D> rounding, int shift) {
+  const hn::RebindToUnsigned<D> magnitudes;
+  const hn::RepartitionToWide<D> wide;
+  const WideProducts products(magnitudes, hn::BitCast(magnitudes, hn::Abs(coefficients)), scales);
+  const auto low = hn::ShiftRightSame(hn::Add(products.low, rounding), shift);
+  const auto high = hn::ShiftRightSame(hn::Add(products.high, rounding), shift);
+  const auto levels = pack_blocks(d, hn::BitCast(wide, low), hn::BitCast(wide, high));
+  const auto signs = hn::ShiftRight<15>(coefficients);
+  return hn::Sub(hn::Xor(levels, signs), signs);
+}
+
+/// A bit for each run of four columns that is not all zero, in any of the rows that `levels` holds.
+template <int kWidth, class D>
+HWY_INLINE uint64_t nonzero_groups(D /*d*/, hn::Vec<D> levels) {
+  const hn::Repartition<uint64_t, D> runs;
+  uint8_t mask[8] = {};
+  hn::StoreMaskBits(runs, hn::Eq(hn::BitCast(runs, levels), hn::Zero(runs)), mask);
+  unsigned zero_runs = mask[0];
+  for (int lanes = kLanesOf<D> / 2; lanes >= kWidth; lanes /= 2)
+    zero_runs &= zero_runs >> (lanes / 4);
+  return ~zero_runs & ((1U << (std::min(kWidth, kLanesOf<D>) / 4)) - 1);
+}
+
+template <int kWidth, int kHeight, bool kFlat>
+HWY_INLINE uint64_t quantise_groups(int16_t* levels, const int16_t* coefficients, QuantStep step) {
+  using D = hn::CappedTag<int16_t, 4 * kWidth>;
+  const D d;
+  const hn::RebindToUnsigned<D> unsigned_lanes;
+  const auto flat_scale = hn::Set(unsigned_lanes, step.scale);
+  const auto rounding = hn::Set(hn::Repartition<uint32_t, D>(), step.rounding);
+  uint64_t groups = 0;
+#pragma GCC unroll 1
+  for (int y = 0; y < kHeight; y += 4) {
+    for (int x = 0; x < kWidth; x += kLanesOf<D>) {
+      auto any = hn::Zero(d);
+#pragma GCC unroll 4
+      for (int offset = 0; offset < 4 * kWidth; offset += std::max(kWidth, kLanesOf<D>)) {
+        const int i = y * kWidth + x + offset;
+        const auto scales = kFlat ? flat_scale : hn::LoadU(unsigned_lanes, step.scales + i);
+        const auto quantised =
+            quantise_vector(d, hn::Load(d, coefficients + i), scales, rounding, step.shift);
+        hn::Store(quantised, d, levels + i);
+        any = hn::Or(any, quantised);
+      }
+      groups |= nonzero_groups<kWidth>(d, any) << (2 * y + x / 4);
+    }
+  }
+  return groups;
+}
+
+template <int kWidth, int kHeight = kWidth>
+uint64_t quantise(int16_t* levels, const int16_t* coefficients, const QuantStep& step) {
+  return step.scales == nullptr
+             ? quantise_groups<kWidth, kHeight, true>(levels, coefficients, step)
+             : quantise_groups<kWidth, kHeight, false>(levels, coefficients, step);
+}
+
+/// Multipliers are negated, because 32768 has to fit.
+template <class D>
+HWY_INLINE hn::Vec<D> dequantise_vector(D d, hn::Vec<D> levels, hn::Vec<D> negated_multipliers,
+                                        int shift) {
+  const auto rounding = hn::Set(hn::RepartitionToWide<D>(), (1 << shift) >> 1);
+  const WideProducts products(d, levels, negated_multipliers);
+  return pack_blocks(d, hn::ShiftRightSame(hn::Sub(rounding, products.low), shift),
+                     hn::ShiftRightSame(hn::Sub(rounding, products.high), shift));
+}
+
+/// Powers of two in the scale cancel against the shift. After that a multiplier can exceed 16 bits
+/// only if no shift is left, and then every level but zero saturates, as it does for 32768.
+void dequantise(int16_t* coefficients, const int16_t* levels, int count, const DequantStep& step) {
+  using D = hn::CappedTag<int16_t, 16>;
+  const D d;
+  const uint8_t* factors = step.factors;
+  const unsigned scale = factors == nullptr ? 16 * step.scale : step.scale;
+  const int cancelled = std::min(std::countr_zero(scale), step.shift);
+  const int shift = step.shift - cancelled;
+  const int multiplier = static_cast<int>(std::min(scale >> cancelled, 32768U));
+  const auto negated = hn::Set(d, static_cast<int16_t>(-multiplier));
+  if (factors == nullptr) {
+    for (int i = 0; i < count; i += kLanesOf<D>) {
+      hn::Store(dequantise_vector(d, hn::Load(d, levels + i), negated, shift), d, coefficients + i);
+    }
+    return;
+  }
+  for (int i = 0; i < count; i += kLanesOf<D>) {
+    const auto weights = hn::PromoteTo(d, hn::LoadU(hn::Rebind<uint8_t, D>(), factors + i));
+    const WideProducts products(d, weights, negated);
+    const auto weighted = pack_blocks(d, products.low, products.high);
+    hn::Store(dequantise_vector(d, hn::Load(d, levels + i), weighted, shift), d, coefficients + i);
+  }
+}
+
+void install(QuantKernels& kernels) {
+  kernels.quantise[0] = quantise<4>;
+  kernels.quantise[1] = quantise<8>;
+  kernels.quantise[2] = quantise<16>;
+  kernels.quantise[3] = quantise<32>;
+  kernels.dequantise = dequantise;
+}
+
+}  // namespace
+#endif  // TESELA_VECTOR_TARGET
+}  // namespace tesela::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace tesela {
+
+void install_vector_quantisers(QuantKernels& kernels, InstructionSet set) {
+  TESELA_CALL_FOR(set, install, kernels);
+}
+
+}  // namespace tesela
+#endif  // HWY_ONCE
