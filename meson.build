@@ -10,6 +10,7 @@ add_project_arguments('-Wshadow', language: ['c', 'cpp'])
 add_project_arguments('-ffp-contract=off', language: 'cpp')
 
 subdir('core')
+subdir('libavcodec_ext')
 if get_option('tests')
   subdir('tests')
 endif

@@ -21,3 +21,14 @@ core = declare_dependency(
   link_with: core_library,
   include_directories: core_includes,
   dependencies: core_dependencies)
+
+# The C API, and nothing else of the core.
+exports = meson.current_source_dir() / 'api/exports.map'
+shared_core = shared_library('tesela',
+  link_whole: core_library,
+  dependencies: core_dependencies,
+  link_args: '-Wl,--version-script=' + exports,
+  link_depends: exports,
+  override_options: ['b_lundef=false'],
+  soversion: 0)
+libtesela = declare_dependency(link_with: shared_core, include_directories: 'include')

@@ -1,0 +1,247 @@
+#include "api/conversion.h"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <numeric>
+
+namespace tesela {
+namespace {
+
+static_assert(static_cast<int>(ChromaFormat::yuv444) == TESELA_CHROMA_444);
+static_assert(static_cast<int>(FieldOrder::top_first) == TESELA_TOP_FIELD_FIRST &&
+              static_cast<int>(FieldOrder::bottom_first) == TESELA_BOTTOM_FIELD_FIRST);
+
+constexpr size_t kUuidBytes = 16;
+constexpr size_t kCaptionBytes = 3;
+constexpr size_t kMaxCaptions = 31;  // cc_count has five bits.
+
+/// `first_size` is where the struct ended when it was first released; it never changes.
+template <typename Struct>
+Status read_sized(const Struct& given, Struct& copy, size_t first_size, std::string_view name) {
+  const size_t size = given.struct_size;
+  if (size < first_size) return invalid_argument("struct_size is not set to sizeof(", name, ")");
+  const auto* bytes = reinterpret_cast<const uint8_t*>(&given);
+  const size_t known = std::min(size, sizeof(Struct));
+  if (std::any_of(bytes + known, bytes + size, [](uint8_t byte) { return byte != 0; })) {
+    return unsupported("this ", name, " has fields that need a newer Tesela");
+  }
+  copy = {};
+  std::memcpy(&copy, bytes, known);
+  return {};
+}
+
+template <typename Value>
+Status check_range(std::string_view name, const Value& value, int maximum) {
+  // A C caller can store any integer in an enumeration, which C++ may not read as one.
+  const auto number = std::bit_cast<int32_t>(value);
+  if (number >= 0 && number <= maximum) return {};
+  return invalid_argument(name, " must be from 0 to ", maximum, ", not ", number);
+}
+
+/// Leaves `result` as it is if the ratio is unknown.
+Status import_ratio(std::string_view name, TeselaRational ratio, Rational& result) {
+  if (ratio.numerator == 0) return {};
+  if (ratio.numerator < 0 || ratio.denominator <= 0) {
+    return invalid_argument(name, " must be positive, not ", ratio.numerator, "/",
+                            ratio.denominator);
+  }
+  const int divisor = std::gcd(ratio.numerator, ratio.denominator);
+  result = {ratio.numerator / divisor, ratio.denominator / divisor};
+  return {};
+}
+
+Status import_signal(const TeselaVideo& video, VideoSignal& signal) {
+  if (video.colour) {
+    TESELA_TRY(check_range("primaries", video.colour->primaries, UINT8_MAX));
+    TESELA_TRY(check_range("transfer", video.colour->transfer, UINT8_MAX));
+    TESELA_TRY(check_range("matrix", video.colour->matrix, UINT8_MAX));
+    signal.primaries = video.colour->primaries;
+    signal.transfer = video.colour->transfer;
+    signal.matrix = video.colour->matrix;
+  }
+  TESELA_TRY(check_range("range", video.range, TESELA_RANGE_FULL));
+  if (video.range != TESELA_RANGE_UNSPECIFIED) signal.full_range = video.range == TESELA_RANGE_FULL;
+  TESELA_TRY(check_range("chroma_location", video.chroma_location, TESELA_CHROMA_LOCATION_BOTTOM));
+  if (video.chroma_location != TESELA_CHROMA_LOCATION_UNSPECIFIED) {
+    signal.chroma_location = video.chroma_location - TESELA_CHROMA_LOCATION_LEFT;
+  }
+  TESELA_TRY(import_ratio("sample_aspect", video.sample_aspect, signal.sample_aspect));
+  if (std::max(signal.sample_aspect.numerator, signal.sample_aspect.denominator) > UINT16_MAX) {
+    return invalid_argument("the terms of sample_aspect must not exceed ", UINT16_MAX);
+  }
+  return {};
+}
+
+/// For structs that the API and the core both lay out as the SEI message does.
+template <typename Value>
+Status import_plain(std::string_view name, std::span<const uint8_t> bytes,
+                    std::optional<Value>& result) {
+  if (bytes.size() != sizeof(Value)) {
+    return invalid_argument(name, " side data has ", bytes.size(), " bytes, not ", sizeof(Value));
+  }
+  std::memcpy(static_cast<void*>(&result.emplace()), bytes.data(), sizeof(Value));
+  return {};
+}
+
+Status import_side_data(const TeselaSideData& entry, PictureMetadata& metadata) {
+  if (!entry.data && entry.size > 0) return invalid_argument("side data has a size but no data");
+  const std::span bytes(static_cast<const uint8_t*>(entry.data), entry.size);
+  switch (std::bit_cast<int32_t>(entry.type)) {
+    case TESELA_SIDE_DATA_MASTERING_DISPLAY:
+      return import_plain("mastering display", bytes, metadata.mastering_display);
+    case TESELA_SIDE_DATA_LIGHT_LEVEL:
+      return import_plain("light level", bytes, metadata.light_level);
+    case TESELA_SIDE_DATA_A53_CAPTIONS:
+      if (bytes.size() % kCaptionBytes != 0 || bytes.size() > kMaxCaptions * kCaptionBytes) {
+        return invalid_argument("a picture holds up to ", kMaxCaptions, " caption triplets, not ",
+                                bytes.size(), " bytes");
+      }
+      metadata.a53_captions.assign(bytes.begin(), bytes.end());
+      return {};
+    case TESELA_SIDE_DATA_HDR10_PLUS:
+      metadata.hdr10_plus.assign(bytes.begin(), bytes.end());
+      return {};
+    case TESELA_SIDE_DATA_USER_DATA:
+      if (bytes.size() < kUuidBytes) return invalid_argument("user data must start with a UUID");
+      metadata.user_data.emplace_back(bytes.begin(), bytes.end());
+      return {};
+    case TESELA_SIDE_DATA_BLOCKS:
+    case TESELA_SIDE_DATA_VECTORS:
+      return {};  // They describe the coding that a decoded picture came from, not the picture.
+    default:
+      return unsupported("side data of type ", std::bit_cast<int32_t>(entry.type),
+                         " needs a newer Tesela");
+  }
+}
+
+TeselaRange export_range(std::optional<bool> full_range) {
+  if (!full_range) return TESELA_RANGE_UNSPECIFIED;
+  return *full_range ? TESELA_RANGE_FULL : TESELA_RANGE_LIMITED;
+}
+
+}  // namespace
+
+Status read_struct(const TeselaVideo& given, TeselaVideo& copy) {
+  return read_sized(given, copy, offsetof(TeselaVideo, reorder_depth) + sizeof(int32_t),
+                    "TeselaVideo");
+}
+
+Status read_struct(const TeselaPicture& given, TeselaPicture& copy) {
+  return read_sized(given, copy, offsetof(TeselaPicture, qp) + sizeof(int32_t), "TeselaPicture");
+}
+
+Status read_struct(const TeselaPacket& given, TeselaPacket& copy) {
+  return read_sized(given, copy, offsetof(TeselaPacket, reconstruction) + sizeof(void*),
+                    "TeselaPacket");
+}
+
+PictureFormat format_of(const TeselaVideo& video) {
+  const auto chroma = std::bit_cast<ChromaFormat>(video.chroma);
+  return {video.width, video.height, chroma, video.luma_depth,
+          chroma == ChromaFormat::grey ? video.luma_depth : video.chroma_depth};
+}
+
+Status import_video(const TeselaVideo& video, EncoderSettings& settings) {
+  TESELA_TRY(check_range("chroma", video.chroma, TESELA_CHROMA_444));
+  settings.format = format_of(video);
+  TESELA_TRY(import_ratio("frame_rate", video.frame_rate, settings.frame_rate));
+  return import_signal(video, settings.signal);
+}
+
+Status import_metadata(const TeselaPicture& picture, PictureMetadata& metadata) {
+  TESELA_TRY(check_range("field_order", picture.field_order, TESELA_BOTTOM_FIELD_FIRST));
+  metadata.field_order = static_cast<FieldOrder>(picture.field_order);
+  if (!picture.side_data && picture.side_data_count > 0) {
+    return invalid_argument("side_data is NULL, but side_data_count is not 0");
+  }
+  for (const TeselaSideData& entry : std::span(picture.side_data, picture.side_data_count)) {
+    TESELA_TRY(import_side_data(entry, metadata));
+  }
+  return {};
+}
+
+TeselaPictureType export_type(PictureType type) {
+  if (type == PictureType::intra) return TESELA_PICTURE_I;
+  return type == PictureType::predicted ? TESELA_PICTURE_P : TESELA_PICTURE_B;
+}
+
+const TeselaVideo* VideoView::show(const StreamInfo& stream) {
+  const PictureFormat& format = stream.format;
+  const VideoSignal& signal = stream.signal;
+  colour_ = {signal.primaries, signal.transfer, signal.matrix};
+  video_ = {.struct_size = sizeof(TeselaVideo),
+            .width = stream.visible.width,
+            .height = stream.visible.height,
+            .chroma = static_cast<TeselaChroma>(format.chroma),
+            .luma_depth = format.luma_depth,
+            .chroma_depth = format.chroma_depth,
+            .range = export_range(signal.full_range),
+            .colour = &colour_,
+            .chroma_location = static_cast<TeselaChromaLocation>(
+                signal.chroma_location.value_or(-1) + TESELA_CHROMA_LOCATION_LEFT),
+            .sample_aspect = {signal.sample_aspect.numerator, signal.sample_aspect.denominator},
+            .frame_rate = {stream.frame_rate.numerator, stream.frame_rate.denominator},
+            .coded_area = {-stream.visible.x, -stream.visible.y, format.width, format.height},
+            .profile = stream.profile,
+            .level = stream.level,
+            .reorder_depth = stream.reorder_depth};
+  return &video_;
+}
+
+TeselaPicture export_planes(const Picture& picture, const TeselaVideo* video) {
+  TeselaPicture result{};
+  result.struct_size = sizeof(result);
+  result.video = video;
+  const PictureFormat& format = picture.format();
+  for (int index = 0; index < format.planes(); ++index) {
+    const int x = -video->coded_area.x >> format.shift_x(index);
+    const int y = -video->coded_area.y >> format.shift_y(index);
+    result.planes[index] = picture.bytes(index).at(x * format.bytes_per_sample(), y).data;
+    result.strides[index] = picture.bytes(index).stride;
+  }
+  return result;
+}
+
+SideDataView::SideDataView(const DecodedPicture& decoded) {
+  add_metadata(decoded.metadata);
+  add_blocks(decoded);
+}
+
+template <typename Element>
+void SideDataView::add(TeselaSideDataType type, const Element* elements, size_t count) {
+  if (count > 0) entries_.push_back({type, elements, count * sizeof(Element)});
+}
+
+void SideDataView::add_metadata(const PictureMetadata& metadata) {
+  if (metadata.mastering_display) {
+    mastering_display_ = std::bit_cast<TeselaMasteringDisplay>(*metadata.mastering_display);
+    add(TESELA_SIDE_DATA_MASTERING_DISPLAY, &mastering_display_, 1);
+  }
+  if (metadata.light_level) {
+    light_level_ = std::bit_cast<TeselaLightLevel>(*metadata.light_level);
+    add(TESELA_SIDE_DATA_LIGHT_LEVEL, &light_level_, 1);
+  }
+  add(TESELA_SIDE_DATA_A53_CAPTIONS, metadata.a53_captions.data(), metadata.a53_captions.size());
+  for (const std::vector<uint8_t>& message : metadata.user_data) {
+    add(TESELA_SIDE_DATA_USER_DATA, message.data(), message.size());
+  }
+  add(TESELA_SIDE_DATA_HDR10_PLUS, metadata.hdr10_plus.data(), metadata.hdr10_plus.size());
+}
+
+void SideDataView::add_blocks(const DecodedPicture& decoded) {
+  const auto place = [&visible = decoded.stream.visible](const Block& area) {
+    return TeselaRectangle{area.x - visible.x, area.y - visible.y, area.width, area.height};
+  };
+  blocks_.reserve(decoded.blocks.size());
+  for (const ExportedBlock& block : decoded.blocks)
+    blocks_.push_back({place(block.area), block.qp});
+  vectors_.reserve(decoded.vectors.size());
+  for (const ExportedVector& vector : decoded.vectors) {
+    vectors_.push_back({place(vector.area), vector.x, vector.y, vector.distance});
+  }
+  add(TESELA_SIDE_DATA_BLOCKS, blocks_.data(), blocks_.size());
+  add(TESELA_SIDE_DATA_VECTORS, vectors_.data(), vectors_.size());
+}
+
+}  // namespace tesela

@@ -1,0 +1,70 @@
+// Between the structs of the C API and those of the core.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "base/metadata.h"
+#include "base/picture.h"
+#include "base/status.h"
+#include "decoder/decoder.h"
+#include "encoder/settings.h"
+#include "tesela/tesela.h"
+
+namespace tesela {
+
+/// Copies a caller's struct, which may come from an older or a newer header than ours. Fields that
+/// it lacks are zero; fields that we lack must be.
+Status read_struct(const TeselaVideo& given, TeselaVideo& copy);
+Status read_struct(const TeselaPicture& given, TeselaPicture& copy);
+Status read_struct(const TeselaPacket& given, TeselaPacket& copy);
+
+PictureFormat format_of(const TeselaVideo& video);
+/// Sets the format, signal and frame rate.
+Status import_video(const TeselaVideo& video, EncoderSettings& settings);
+Status import_metadata(const TeselaPicture& picture, PictureMetadata& metadata);
+
+TeselaPictureType export_type(PictureType type);
+
+/// A TeselaVideo with what it points to.
+class VideoView {
+ public:
+  VideoView() = default;
+  VideoView(const VideoView&) = delete;
+  VideoView& operator=(const VideoView&) = delete;
+
+  const TeselaVideo* show(const StreamInfo& stream);
+
+ private:
+  TeselaVideo video_{};
+  TeselaColour colour_{};
+};
+
+/// A TeselaPicture with the planes of `picture`, which must outlive it, and with `video`.
+TeselaPicture export_planes(const Picture& picture, const TeselaVideo* video);
+
+/// The side data of a decoded picture, which must outlive this.
+class SideDataView {
+ public:
+  explicit SideDataView(const DecodedPicture& decoded);
+  SideDataView(const SideDataView&) = delete;
+  SideDataView& operator=(const SideDataView&) = delete;
+
+  std::span<const TeselaSideData> entries() const { return entries_; }
+
+ private:
+  template <typename Element>
+  void add(TeselaSideDataType type, const Element* elements, size_t count);
+  void add_metadata(const PictureMetadata& metadata);
+  void add_blocks(const DecodedPicture& decoded);
+
+  std::vector<TeselaSideData> entries_;
+  TeselaMasteringDisplay mastering_display_{};
+  TeselaLightLevel light_level_{};
+  std::vector<TeselaBlock> blocks_;
+  std::vector<TeselaVector> vectors_;
+};
+
+}  // namespace tesela

@@ -1,0 +1,156 @@
+#include <memory>
+#include <string_view>
+#include <utility>
+
+#include "api/conversion.h"
+#include "api/handle.h"
+#include "api/option_table.h"
+#include "decoder/decoder.h"
+#include "tesela/tesela.h"
+
+namespace tesela {
+namespace {
+
+Status not_open() { return invalid_argument("the decoder is not open"); }
+Status already_open() { return invalid_argument("the decoder is open already"); }
+
+/// What the caller gets: the public struct, which keeps alive all that it points to.
+class ReceivedPicture : public TeselaPicture {
+ public:
+  explicit ReceivedPicture(std::shared_ptr<const DecodedPicture> decoded)
+      : TeselaPicture{}, decoded_(std::move(decoded)), side_data_(*decoded_) {
+    TeselaPicture& shown = *this;
+    shown = export_planes(decoded_->picture, video_.show(decoded_->stream));
+    pts = decoded_->stamp.pts;
+    dts = decoded_->stamp.dts;
+    duration = decoded_->stamp.duration;
+    position = decoded_->stamp.position;
+    tag = decoded_->stamp.tag;
+    if (decoded_->is_key) flags |= TESELA_FLAG_KEY;
+    if (decoded_->is_corrupt) flags |= TESELA_FLAG_CORRUPT;
+    field_order = static_cast<TeselaFieldOrder>(decoded_->metadata.field_order);
+    side_data = side_data_.entries().data();
+    side_data_count = side_data_.entries().size();
+    type = export_type(decoded_->type);
+    qp = decoded_->qp;
+  }
+
+ private:
+  std::shared_ptr<const DecodedPicture> decoded_;
+  VideoView video_;
+  SideDataView side_data_;
+};
+
+class DecoderHandle : public Handle {
+ public:
+  DecoderHandle(TeselaLogger logger, void* opaque) : Handle(decoder_options(), logger, opaque) {}
+
+  bool input_ended() const { return input_ended_; }
+
+  Status set(std::string_view name, const char* value) {
+    if (decoder_ && name != "skip") return already_open();
+    TESELA_TRY(options().set(name, value));
+    if (decoder_) decoder_->set_skipping(options().settings().skip);
+    return {};
+  }
+
+  Status open() {
+    if (decoder_) return already_open();
+    std::unique_ptr<Decoder> opened;
+    TESELA_TRY(Decoder::open(options().settings(), log(), opened));
+    decoder_ = std::move(opened);
+    decoder_->set_skipping(options().settings().skip);
+    return {};
+  }
+
+  Status set_header(std::span<const uint8_t> header) {
+    return decoder_ ? decoder_->set_header(header) : not_open();
+  }
+
+  const TeselaVideo* video() {
+    const StreamInfo* stream = decoder_ ? decoder_->stream_info() : nullptr;
+    return stream ? video_.show(*stream) : nullptr;
+  }
+
+  Status send(const TeselaPacket& given) {
+    if (!decoder_) return not_open();
+    if (input_ended_) return invalid_argument("a packet was sent after the end, with no flush");
+    TeselaPacket packet;
+    TESELA_TRY(read_struct(given, packet));
+    if (!packet.data && packet.size > 0) return invalid_argument("the packet's data is NULL");
+    return decoder_->send({packet.data, packet.size},
+                          {packet.pts, packet.dts, packet.duration, packet.position, packet.tag});
+  }
+
+  Status end_input() {
+    if (!decoder_) return not_open();
+    return std::exchange(input_ended_, true) ? Status() : decoder_->drain();
+  }
+
+  Status receive(const TeselaPicture*& result) {
+    if (!decoder_) return not_open();
+    std::shared_ptr<const DecodedPicture> decoded;
+    TESELA_TRY(decoder_->receive(decoded));
+    if (decoded) result = new ReceivedPicture(std::move(decoded));
+    return {};
+  }
+
+  Status flush() {
+    if (!decoder_) return not_open();
+    decoder_->flush();
+    input_ended_ = false;
+    return {};
+  }
+
+ private:
+  std::unique_ptr<Decoder> decoder_;
+  bool input_ended_ = false;
+  VideoView video_;
+};
+
+}  // namespace
+}  // namespace tesela
+
+struct TeselaDecoder : tesela::DecoderHandle {
+  using DecoderHandle::DecoderHandle;
+};
+
+TeselaDecoder* tesela_decoder_create(TeselaCodec codec, TeselaLogger logger, void* opaque) {
+  return tesela::create_handle<TeselaDecoder>(codec, logger, opaque);
+}
+
+void tesela_decoder_destroy(TeselaDecoder* decoder) { delete decoder; }
+
+const char* tesela_decoder_error(const TeselaDecoder* decoder) { return decoder->error(); }
+
+TeselaStatus tesela_decoder_set(TeselaDecoder* decoder, const char* name, const char* value) {
+  return decoder->guard([&] { return decoder->set(name, value); });
+}
+
+TeselaStatus tesela_decoder_open(TeselaDecoder* decoder) {
+  return decoder->guard([&] { return decoder->open(); });
+}
+
+TeselaStatus tesela_decoder_set_header(TeselaDecoder* decoder, const uint8_t* data, size_t size) {
+  return decoder->guard([&] { return decoder->set_header({data, size}); });
+}
+
+const TeselaVideo* tesela_decoder_video(TeselaDecoder* decoder) { return decoder->video(); }
+
+TeselaStatus tesela_decoder_send(TeselaDecoder* decoder, const TeselaPacket* packet) {
+  return decoder->guard([&] { return packet ? decoder->send(*packet) : decoder->end_input(); });
+}
+
+TeselaStatus tesela_decoder_receive(TeselaDecoder* decoder, const TeselaPicture** picture) {
+  *picture = nullptr;
+  const TeselaStatus status = decoder->guard([&] { return decoder->receive(*picture); });
+  return tesela::receive_result(status, *picture != nullptr, decoder->input_ended());
+}
+
+TeselaStatus tesela_decoder_flush(TeselaDecoder* decoder) {
+  return decoder->guard([&] { return decoder->flush(); });
+}
+
+void tesela_picture_release(const TeselaPicture* picture) {
+  delete static_cast<const tesela::ReceivedPicture*>(picture);
+}

@@ -1,0 +1,189 @@
+#include <cstdlib>
+#include <memory>
+
+#include "api/conversion.h"
+#include "api/handle.h"
+#include "api/option_table.h"
+#include "encoder/encoder.h"
+#include "tesela/tesela.h"
+
+namespace tesela {
+namespace {
+
+Status not_open() { return invalid_argument("the encoder is not open"); }
+Status already_open() { return invalid_argument("the encoder is open already"); }
+
+Status import_planes(const TeselaPicture& picture, const PictureFormat& format,
+                     InputPicture& input) {
+  if (picture.video) {
+    TeselaVideo video;
+    TESELA_TRY(read_struct(*picture.video, video));
+    if (format_of(video) != format) {
+      return invalid_argument("the picture's size or format is not the one given at open");
+    }
+  }
+  const int sample_bytes = format.bytes_per_sample();
+  for (int index = 0; index < format.planes(); ++index) {
+    const ptrdiff_t stride = picture.strides[index];
+    if (!picture.planes[index]) return invalid_argument("plane ", index, " is NULL");
+    if (std::abs(stride) < ptrdiff_t{format.plane_width(index)} * sample_bytes ||
+        stride % sample_bytes != 0) {
+      return invalid_argument("the stride of plane ", index, ", ", stride,
+                              " bytes, does not hold a row of whole samples");
+    }
+    input.planes[index] = {static_cast<const uint8_t*>(picture.planes[index]), stride};
+  }
+  return {};
+}
+
+class EncoderHandle : public Handle {
+ public:
+  EncoderHandle(TeselaLogger logger, void* opaque) : Handle(encoder_options(), logger, opaque) {}
+
+  const Encoder* encoder() const { return encoder_.get(); }
+  bool input_ended() const { return input_ended_; }
+
+  Status set(const char* name, const char* value) {
+    return encoder_ ? already_open() : options().set(name, value);
+  }
+  Status set_list(const char* list) { return encoder_ ? already_open() : options().set_list(list); }
+
+  Status open(const TeselaVideo& given) {
+    if (encoder_) return already_open();
+    TESELA_TRY(check_contradictions(options()));
+    TeselaVideo video;
+    TESELA_TRY(read_struct(given, video));
+    settings_ = options().settings();
+    TESELA_TRY(import_video(video, settings_));
+    std::unique_ptr<Encoder> opened;
+    TESELA_TRY(Encoder::open(settings_, log(), opened));
+    encoder_ = std::move(opened);
+    return {};
+  }
+
+  Status send(const TeselaPicture& given) {
+    if (!encoder_) return not_open();
+    if (input_ended_) return invalid_argument("a picture was sent after the end of the input");
+    TeselaPicture picture;
+    TESELA_TRY(read_struct(given, picture));
+    InputPicture input;
+    TESELA_TRY(import_planes(picture, settings_.format, input));
+    TESELA_TRY(import_metadata(picture, input.metadata));
+    if (!settings_.write_captions) input.metadata.a53_captions.clear();
+    if (!settings_.write_user_data) input.metadata.user_data.clear();
+    input.pts = picture.pts;
+    input.duration = picture.duration;
+    input.force_key = (picture.flags & TESELA_FLAG_FORCE_KEY) != 0;
+    return encoder_->send(&input);
+  }
+
+  Status end_input() {
+    if (!encoder_) return not_open();
+    return std::exchange(input_ended_, true) ? Status() : encoder_->send(nullptr);
+  }
+
+  Status receive(const TeselaPacket*& result) {
+    if (!encoder_) return not_open();
+    const Packet* packet = nullptr;
+    TESELA_TRY(encoder_->receive(packet));
+    if (packet) result = show(*packet);
+    return {};
+  }
+
+  Status log_summary() const {
+    if (!encoder_) return not_open();
+    encoder_->log_summary();
+    return {};
+  }
+
+ private:
+  const TeselaPacket* show(const Packet& packet) {
+    packet_ = {};
+    packet_.struct_size = sizeof(packet_);
+    packet_.data = packet.data.data();
+    packet_.size = packet.data.size();
+    packet_.pts = packet.pts;
+    packet_.dts = packet.dts;
+    packet_.duration = packet.duration;
+    if (packet.is_key) packet_.flags |= TESELA_FLAG_KEY;
+    if (packet.is_disposable) packet_.flags |= TESELA_FLAG_DISPOSABLE;
+    packet_.type = export_type(packet.type);
+    packet_.mean_qp = packet.mean_qp;
+    if (packet.reconstruction) packet_.reconstruction = show(*packet.reconstruction);
+    return &packet_;
+  }
+
+  const TeselaPicture* show(const Picture& reconstruction) {
+    const StreamInfo stream{.format = reconstruction.format(),
+                            .visible = {0, 0, settings_.format.width, settings_.format.height},
+                            .signal = settings_.signal,
+                            .frame_rate = settings_.frame_rate,
+                            .reorder_depth = encoder_->reorder_depth()};
+    reconstruction_ = export_planes(reconstruction, video_.show(stream));
+    reconstruction_.pts = packet_.pts;
+    reconstruction_.dts = packet_.dts;
+    reconstruction_.duration = packet_.duration;
+    reconstruction_.flags = packet_.flags;
+    reconstruction_.type = packet_.type;
+    return &reconstruction_;
+  }
+
+  Settings settings_;
+  std::unique_ptr<Encoder> encoder_;
+  bool input_ended_ = false;
+  TeselaPacket packet_{};
+  TeselaPicture reconstruction_{};
+  VideoView video_;
+};
+
+}  // namespace
+}  // namespace tesela
+
+struct TeselaEncoder : tesela::EncoderHandle {
+  using EncoderHandle::EncoderHandle;
+};
+
+TeselaEncoder* tesela_encoder_create(TeselaCodec codec, TeselaLogger logger, void* opaque) {
+  return tesela::create_handle<TeselaEncoder>(codec, logger, opaque);
+}
+
+void tesela_encoder_destroy(TeselaEncoder* encoder) { delete encoder; }
+
+const char* tesela_encoder_error(const TeselaEncoder* encoder) { return encoder->error(); }
+
+TeselaStatus tesela_encoder_set(TeselaEncoder* encoder, const char* name, const char* value) {
+  return encoder->guard([&] { return encoder->set(name, value); });
+}
+
+TeselaStatus tesela_encoder_set_list(TeselaEncoder* encoder, const char* list) {
+  return encoder->guard([&] { return encoder->set_list(list); });
+}
+
+TeselaStatus tesela_encoder_open(TeselaEncoder* encoder, const TeselaVideo* video) {
+  return encoder->guard([&] { return encoder->open(*video); });
+}
+
+const uint8_t* tesela_encoder_header(const TeselaEncoder* encoder, size_t* size) {
+  std::span<const uint8_t> header;
+  if (encoder->encoder()) header = encoder->encoder()->headers();
+  *size = header.size();
+  return header.data();
+}
+
+int32_t tesela_encoder_reorder_depth(const TeselaEncoder* encoder) {
+  return encoder->encoder() ? encoder->encoder()->reorder_depth() : 0;
+}
+
+TeselaStatus tesela_encoder_send(TeselaEncoder* encoder, const TeselaPicture* picture) {
+  return encoder->guard([&] { return picture ? encoder->send(*picture) : encoder->end_input(); });
+}
+
+TeselaStatus tesela_encoder_receive(TeselaEncoder* encoder, const TeselaPacket** packet) {
+  *packet = nullptr;
+  const TeselaStatus status = encoder->guard([&] { return encoder->receive(*packet); });
+  return tesela::receive_result(status, *packet != nullptr, encoder->input_ended());
+}
+
+TeselaStatus tesela_encoder_log_summary(TeselaEncoder* encoder) {
+  return encoder->guard([&] { return encoder->log_summary(); });
+}

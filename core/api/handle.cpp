@@ -1,0 +1,40 @@
+#include "api/handle.h"
+
+namespace tesela {
+
+static_assert(static_cast<int>(LogLevel::error) == TESELA_LOG_ERROR &&
+              static_cast<int>(LogLevel::verbose) == TESELA_LOG_VERBOSE);
+
+Handle::Handle(std::span<const Option> table, TeselaLogger logger, void* opaque) : options_(table) {
+  if (!logger) return;
+  log_ = Logger([logger, opaque](LogLevel level, const std::string& message) {
+    logger(opaque, static_cast<TeselaLogLevel>(level), message.c_str());
+  });
+}
+
+TeselaStatus Handle::report(const Status& status) {
+  if (status.ok()) return TESELA_OK;
+  message_ = status.message();
+  error_ = message_.c_str();
+  switch (status.kind()) {
+    case ErrorKind::invalid_argument:
+      return TESELA_ERROR_INVALID_ARGUMENT;
+    case ErrorKind::invalid_data:
+      return TESELA_ERROR_INVALID_DATA;
+    case ErrorKind::unsupported:
+      return TESELA_ERROR_UNSUPPORTED;
+    case ErrorKind::out_of_resources:
+      return TESELA_ERROR_OUT_OF_RESOURCES;
+    case ErrorKind::none:
+      break;
+  }
+  return TESELA_ERROR_INTERNAL;
+}
+
+TeselaStatus Handle::give_up(TeselaStatus code, const char* message) noexcept {
+  error_ = message;
+  broken_ = code;
+  return code;
+}
+
+}  // namespace tesela

@@ -1,0 +1,68 @@
+// The functions of the C API that need no handle.
+
+#include <deque>
+#include <new>
+#include <string>
+#include <vector>
+
+#include "api/option_table.h"
+#include "api/version.h"
+#include "tesela/tesela.h"
+
+namespace tesela {
+namespace {
+
+/// A table of options as the C API shows it.
+class OptionDescriptions {
+ public:
+  explicit OptionDescriptions(std::span<const Option> table) {
+    const Settings defaults;
+    for (const Option& option : table) {
+      const Domain& domain = option.domain;
+      const std::optional<OptionValue> initial = option.field.read(defaults);
+      options_.push_back({.struct_size = sizeof(TeselaOption),
+                          .name = option.name,
+                          .ffmpeg_name = option.ffmpeg_name,
+                          .type = domain.type,
+                          .minimum = domain.minimum,
+                          .maximum = domain.maximum,
+                          .accepts = keep(domain.describe()),
+                          .default_value = initial ? keep(domain.format(*initial)) : nullptr,
+                          .help = option.help});
+    }
+  }
+
+  const TeselaOption* at(size_t index) const {
+    return index < options_.size() ? &options_[index] : nullptr;
+  }
+
+ private:
+  const char* keep(std::string text) { return texts_.emplace_back(std::move(text)).c_str(); }
+
+  std::deque<std::string> texts_;
+  std::vector<TeselaOption> options_;
+};
+
+template <auto kTable>
+const TeselaOption* describe_option(TeselaCodec codec, size_t index) noexcept {
+  if (codec != TESELA_CODEC_HEVC) return nullptr;
+  try {
+    static const OptionDescriptions descriptions(kTable());
+    return descriptions.at(index);
+  } catch (const std::exception&) {
+    return nullptr;
+  }
+}
+
+}  // namespace
+}  // namespace tesela
+
+const char* tesela_version() { return TESELA_VERSION; }
+
+const TeselaOption* tesela_encoder_option(TeselaCodec codec, size_t index) {
+  return tesela::describe_option<tesela::encoder_options>(codec, index);
+}
+
+const TeselaOption* tesela_decoder_option(TeselaCodec codec, size_t index) {
+  return tesela::describe_option<tesela::decoder_options>(codec, index);
+}

@@ -1,0 +1,157 @@
+#include "api/option_table.h"
+
+#include <cstdint>
+#include <limits>
+#include <type_traits>
+
+namespace tesela {
+namespace {
+
+template <typename Value>
+void store(Value& target, const OptionValue& value) {
+  if constexpr (std::is_same_v<Value, std::string>) {
+    target = value.text;
+  } else if constexpr (std::is_enum_v<Value>) {
+    target = static_cast<Value>(static_cast<int>(value.number));
+  } else {
+    target = static_cast<Value>(value.number);
+  }
+}
+
+template <typename Value>
+void store(std::optional<Value>& target, const OptionValue& value) {
+  store(target.emplace(), value);
+}
+
+template <typename Value>
+std::optional<OptionValue> load(const Value& source) {
+  if constexpr (std::is_same_v<Value, std::string>) {
+    return OptionValue{0, source};
+  } else {
+    return OptionValue{static_cast<double>(source), {}};
+  }
+}
+
+template <typename Value>
+std::optional<OptionValue> load(const std::optional<Value>& source) {
+  return source ? load(*source) : std::nullopt;
+}
+
+template <auto kMember>
+constexpr Field kField{
+    [](Settings& settings, const OptionValue& value) { store(settings.*kMember, value); },
+    [](const Settings& settings) { return load(settings.*kMember); }};
+
+constexpr Domain kSwitch{TESELA_OPTION_BOOLEAN, 0, 1};
+constexpr Domain integer(double minimum, double maximum, std::string_view only = {}) {
+  return {TESELA_OPTION_INTEGER, minimum, maximum, only};
+}
+constexpr Domain real(double minimum, double maximum) {
+  return {TESELA_OPTION_REAL, minimum, maximum};
+}
+/// The names are in the order of the enumeration.
+constexpr Domain choice(std::string_view names) { return {TESELA_OPTION_CHOICE, 0, 0, names}; }
+constexpr Domain text(std::string_view meaning) { return {TESELA_OPTION_TEXT, 0, 0, meaning}; }
+
+constexpr double kMaxInt = std::numeric_limits<int32_t>::max();
+constexpr Domain kThreads = integer(0, 256);
+constexpr Domain kInstructionSets = choice("scalar, neon, sse4, avx2, avx512");
+
+using E = EncoderSettings;
+using D = DecoderSettings;
+
+// One option a line: its name, FFmpeg's name, field, values and help.
+// clang-format off
+constexpr Option kEncoderOptions[] = {
+  {"preset", "preset", kField<&E::preset>, choice("ultrafast, superfast, veryfast, faster, fast, medium, slow, slower, veryslow, placebo"), "Trades speed for compression"},
+  {"tune", "tune", kField<&E::tune>, choice("none, psnr, ssim, zerolatency, fastdecode, grain"), "What to optimise for; none is the eye"},
+  {"crf", "crf", kField<&E::crf>, real(0, 51), "Constant quality, lower is better; 28 unless qp or lossless is set"},
+  {"qp", "qp", kField<&E::qp>, integer(0, 51), "Constant quantiser"},
+  {"lossless", "lossless", kField<&E::lossless>, kSwitch, "Keep every sample exactly"},
+  {"scaling-list", "scaling_list", kField<&E::scaling_list>, text("flat, default, auto, the path of a list file"), "Quantisation matrices"},
+  {"keyint", "g", kField<&E::key_interval>, integer(1, kMaxInt), "Most pictures from one key picture to the next"},
+  {"min-keyint", "keyint_min", kField<&E::min_key_interval>, integer(1, kMaxInt), "Fewest pictures from a key picture to one at a scene cut"},
+  {"scenecut", "sc_threshold", kField<&E::scene_cut_threshold>, integer(0, 100), "How readily a scene cut gets a key picture; 0 is never"},
+  {"open-gop", nullptr, kField<&E::open_gop>, kSwitch, "Let pictures refer across a key picture; -flags +cgop turns it off"},
+  {"bframes", "bf", kField<&E::b_pictures>, integer(0, 16), "Most B pictures in a row"},
+  {"ref", "refs", kField<&E::references>, integer(1, 16), "Most reference pictures to search"},
+  {"rc-lookahead", nullptr, kField<&E::lookahead>, integer(0, 250), "Pictures analysed ahead of coding"},
+  {"ctu", nullptr, kField<&E::ctu_size>, integer(16, 64, "16, 32, 64"), "Size of a coding tree unit"},
+  {"max-merge", nullptr, kField<&E::merge_candidates>, integer(1, 5), "Merge candidates"},
+  {"rect", nullptr, kField<&E::rectangular_partitions>, kSwitch, "Partitions into halves"},
+  {"amp", nullptr, kField<&E::asymmetric_partitions>, kSwitch, "Asymmetric partitions"},
+  {"sao", nullptr, kField<&E::sao>, kSwitch, "Sample adaptive offset"},
+  {"deblock", nullptr, kField<&E::deblock>, kSwitch, "Deblocking filter"},
+  {"rdoq", nullptr, kField<&E::rdoq>, kSwitch, "Quantisation by rate and distortion"},
+  {"signhide", nullptr, kField<&E::sign_hiding>, kSwitch, "Sign data hiding"},
+  {"tskip", nullptr, kField<&E::transform_skip>, kSwitch, "Transform skip"},
+  {"weightp", nullptr, kField<&E::weighted_prediction>, kSwitch, "Weighted prediction"},
+  {"mcstf", nullptr, kField<&E::temporal_filter>, kSwitch, "Motion-compensated temporal filter on the input"},
+  {"cutree", nullptr, kField<&E::propagation>, kSwitch, "Spend more bits on blocks that later pictures refer to"},
+  {"aq-strength", nullptr, kField<&E::aq_strength>, real(0, 3), "Strength of adaptive quantisation"},
+  {"psy-rd", nullptr, kField<&E::psy_rd>, real(0, 5), "Weight of keeping the source's texture"},
+  {"wpp", nullptr, kField<&E::wavefronts>, kSwitch, "Wavefront entry points, for decoders that use them"},
+  {"hash", nullptr, kField<&E::picture_hash>, kSwitch, "Write an MD5 of each picture"},
+  {"a53cc", "a53cc", kField<&Settings::write_captions>, kSwitch, "Write the A/53 captions that pictures carry"},
+  {"udu-sei", "udu_sei", kField<&Settings::write_user_data>, kSwitch, "Write the unregistered user data that pictures carry"},
+  {"global-header", nullptr, kField<&E::global_header>, kSwitch, "Leave parameter sets to the container; FFmpeg sets it where the container needs it"},
+  {"recon", nullptr, kField<&E::keep_reconstruction>, kSwitch, "Give each packet its reconstructed picture; C API only"},
+  {"threads", "threads", kField<&E::threads>, kThreads, "Threads; 0 is one for each processor"},
+  {"asm", nullptr, kField<&E::instruction_limit>, kInstructionSets, "Highest instruction set to use; -cpuflags sets it too"},
+};
+
+constexpr Option kDecoderOptions[] = {
+  {"threads", "threads", kField<&D::threads>, kThreads, "Threads; 0 is one for each processor"},
+  {"asm", nullptr, kField<&D::instruction_limit>, kInstructionSets, "Highest instruction set to use (-cpuflags)"},
+  {"max-pixels", "max_pixels", kField<&D::max_pixels>, integer(1, kMaxInt), "Refuse pictures with more luma samples"},
+  {"verify-hash", nullptr, kField<&D::verify_hashes>, kSwitch, "Check the stream's picture hashes (-err_detect crccheck)"},
+  {"stop-on-damage", nullptr, kField<&D::stop_on_damage>, kSwitch, "Damage is an error, not concealed (-err_detect explode)"},
+  {"export-blocks", nullptr, kField<&D::export_blocks>, kSwitch, "Give pictures their blocks and vectors (-export_side_data venc_params+mvs)"},
+  {"skip", nullptr, kField<&Settings::skip>, choice("none, noref, bidir, nointra, nokey, all"), "Pictures to leave undecoded (-skip_frame)"},
+};
+// clang-format on
+
+struct Contradiction {
+  bool applies;
+  const char* first;
+  const char* second;
+  const char* reason;
+};
+
+}  // namespace
+
+std::span<const Option> encoder_options() { return kEncoderOptions; }
+std::span<const Option> decoder_options() { return kDecoderOptions; }
+
+Status check_contradictions(const OptionSet& options) {
+  const EncoderSettings& s = options.settings();
+  const bool live = s.tune == Tune::zerolatency;
+  const char* const one_mode = "choose one of crf, qp and lossless";
+  const char* const exact = "lossless coding changes no sample";
+  const char* const no_delay = "zerolatency holds no picture back, so it accepts only 0";
+  const Contradiction contradictions[] = {
+      {s.crf && s.qp, "crf", "qp", one_mode},
+      {s.lossless && s.crf, "lossless", "crf", one_mode},
+      {s.lossless && s.qp, "lossless", "qp", one_mode},
+      {s.lossless && s.scaling_list != "flat", "lossless", "scaling-list", exact},
+      {s.lossless && s.temporal_filter == true, "lossless", "mcstf", exact},
+      {s.min_key_interval > s.key_interval, "min-keyint", "keyint",
+       "the least distance between key pictures cannot exceed the greatest"},
+      {s.asymmetric_partitions == true && s.rectangular_partitions == false, "amp", "rect",
+       "asymmetric partitions need rect=1"},
+      {live && s.b_pictures > 0, "tune", "bframes", no_delay},
+      {live && s.lookahead > 0, "tune", "rc-lookahead", no_delay},
+  };
+  const auto spell = [&](const char* name) {
+    const std::string given = options.as_given(name);
+    return given.empty() ? concat("the default of ", name) : given;
+  };
+  for (const Contradiction& found : contradictions) {
+    if (!found.applies) continue;
+    return invalid_argument(spell(found.first), " contradicts ", spell(found.second), ": ",
+                            found.reason);
+  }
+  return {};
+}
+
+}  // namespace tesela

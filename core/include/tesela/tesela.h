@@ -1,0 +1,327 @@
+/* Tesela: video encoding and decoding.
+ *
+ * Life cycle. Create a handle, set its options, open it, then send and receive in turn; destroy it
+ * at any time. Pointer arguments must not be NULL unless the function says so.
+ *
+ * Threads. Handles share nothing, so any number may work at once. One handle may be used from any
+ * thread, but from one at a time. The logger runs inside calls on its handle, on the caller's
+ * thread, and must not use that handle.
+ *
+ * Compatibility. A struct that starts with `struct_size` may gain fields at its end. To pass one,
+ * zero it and set `struct_size` to its sizeof: fields that your header lacks then count as zero.
+ * In one that you get, fields beyond `struct_size` do not exist. Other structs never change.
+ * Enumerations and flags may gain values; skip side data of a type that you do not know.
+ */
+#ifndef TESELA_TESELA_H
+#define TESELA_TESELA_H
+
+/* NOLINTBEGIN(modernize-*): this header is C. */
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** The library's version, such as "0.1.0". The text is static. Any thread may call this. */
+const char* tesela_version(void);
+
+/** Every error is negative, and leaves a message on its handle. */
+typedef enum TeselaStatus {
+  TESELA_OK = 0,
+  TESELA_NEED_INPUT = 1,              /**< Nothing to receive until more is sent. */
+  TESELA_END = 2,                     /**< The input has ended and all output was received. */
+  TESELA_ERROR_INVALID_ARGUMENT = -1, /**< A wrong option, picture or order of calls. */
+  TESELA_ERROR_INVALID_DATA = -2,     /**< A damaged stream or file. */
+  TESELA_ERROR_UNSUPPORTED = -3,      /**< Legal, but beyond this library or its limits. */
+  TESELA_ERROR_OUT_OF_RESOURCES = -4, /**< No memory, or no thread. Destroy the handle. */
+  TESELA_ERROR_INTERNAL = -5          /**< A fault in the library. Destroy the handle. */
+} TeselaStatus;
+
+typedef enum TeselaCodec { TESELA_CODEC_HEVC = 1 } TeselaCodec;
+
+typedef enum TeselaLogLevel {
+  TESELA_LOG_ERROR = 0,
+  TESELA_LOG_WARNING = 1,
+  TESELA_LOG_INFO = 2,
+  TESELA_LOG_VERBOSE = 3
+} TeselaLogLevel;
+
+/** `message` has no final line break, and is valid during the call only. */
+typedef void (*TeselaLogger)(void* opaque, TeselaLogLevel level, const char* message);
+
+/* ---- Options ---- */
+
+typedef enum TeselaOptionType {
+  TESELA_OPTION_BOOLEAN = 0,
+  TESELA_OPTION_INTEGER = 1,
+  TESELA_OPTION_REAL = 2,
+  TESELA_OPTION_CHOICE = 3,
+  TESELA_OPTION_TEXT = 4
+} TeselaOptionType;
+
+/** Describes an option, for help texts and front ends. */
+typedef struct TeselaOption {
+  size_t struct_size;
+  const char* name;
+  const char* ffmpeg_name; /**< FFmpeg's option for it, also accepted as its name; or NULL. */
+  TeselaOptionType type;
+  double minimum; /**< Of an integer or real. */
+  double maximum;
+  const char* accepts;       /**< The legal values, in words. */
+  const char* default_value; /**< NULL if it depends on other options, such as the preset. */
+  const char* help;
+} TeselaOption;
+
+/** The encoder's option at `index`, from 0 on; NULL after the last one, or if memory ran out.
+ * The result is static. Any thread may call this. */
+const TeselaOption* tesela_encoder_option(TeselaCodec codec, size_t index);
+/** The same for the decoder. */
+const TeselaOption* tesela_decoder_option(TeselaCodec codec, size_t index);
+
+/* ---- Pictures and packets ---- */
+
+typedef struct TeselaRational {
+  int32_t numerator;
+  int32_t denominator;
+} TeselaRational;
+
+typedef struct TeselaRectangle {
+  int32_t x, y, width, height;
+} TeselaRectangle;
+
+typedef enum TeselaChroma {
+  TESELA_CHROMA_GREY = 0,
+  TESELA_CHROMA_420 = 1,
+  TESELA_CHROMA_422 = 2,
+  TESELA_CHROMA_444 = 3
+} TeselaChroma;
+
+typedef enum TeselaRange {
+  TESELA_RANGE_UNSPECIFIED = 0,
+  TESELA_RANGE_LIMITED = 1,
+  TESELA_RANGE_FULL = 2
+} TeselaRange;
+
+typedef enum TeselaChromaLocation {
+  TESELA_CHROMA_LOCATION_UNSPECIFIED = 0,
+  TESELA_CHROMA_LOCATION_LEFT = 1,
+  TESELA_CHROMA_LOCATION_CENTRE = 2,
+  TESELA_CHROMA_LOCATION_TOP_LEFT = 3,
+  TESELA_CHROMA_LOCATION_TOP = 4,
+  TESELA_CHROMA_LOCATION_BOTTOM_LEFT = 5,
+  TESELA_CHROMA_LOCATION_BOTTOM = 6
+} TeselaChromaLocation;
+
+/** Codes of ITU-T H.273, in which 2 means unspecified. With matrix 0 the planes are G, B and R. */
+typedef struct TeselaColour {
+  int32_t primaries, transfer, matrix;
+} TeselaColour;
+
+/** What the pictures of a stream have in common. */
+typedef struct TeselaVideo {
+  size_t struct_size;
+  int32_t width; /**< The visible size, in luma samples. */
+  int32_t height;
+  TeselaChroma chroma;
+  /** In bits. Samples of all planes are uint16_t if either depth exceeds 8, else uint8_t. */
+  int32_t luma_depth;
+  int32_t chroma_depth;
+  TeselaRange range;
+  const TeselaColour* colour; /**< NULL if unspecified. The library always gives one. */
+  TeselaChromaLocation chroma_location;
+  TeselaRational sample_aspect; /**< Numerator 0 if unknown. */
+  TeselaRational frame_rate;    /**< Numerator 0 if unknown; an encoder then assumes 25. */
+
+  /* The decoder sets the rest; the encoder does not read it. */
+  /** The coded picture, relative to the visible one. All its samples can be read. */
+  TeselaRectangle coded_area;
+  int32_t profile;       /**< general_profile_idc */
+  int32_t level;         /**< general_level_idc: 30 times the level */
+  int32_t reorder_depth; /**< The most pictures by which coding order runs ahead. */
+} TeselaVideo;
+
+/** SMPTE ST 2086. Chromaticities are in units of 0.00002, luminances of 0.0001 cd/m2. */
+typedef struct TeselaMasteringDisplay {
+  uint16_t primaries[3][2]; /**< x and y of green, blue and red. */
+  uint16_t white_point[2];
+  uint32_t max_luminance;
+  uint32_t min_luminance;
+} TeselaMasteringDisplay;
+
+/** In cd/m2. */
+typedef struct TeselaLightLevel {
+  uint16_t max_content;
+  uint16_t max_frame_average;
+} TeselaLightLevel;
+
+/** A coding block. Areas are relative to the visible picture, and may reach beyond it. */
+typedef struct TeselaBlock {
+  TeselaRectangle area;
+  int32_t qp;
+} TeselaBlock;
+
+typedef struct TeselaVector {
+  TeselaRectangle area;
+  int32_t x, y;     /**< In quarters of a luma sample. */
+  int32_t distance; /**< The reference's picture order count minus this picture's. */
+} TeselaVector;
+
+typedef enum TeselaSideDataType {
+  TESELA_SIDE_DATA_MASTERING_DISPLAY = 1, /**< One TeselaMasteringDisplay. */
+  TESELA_SIDE_DATA_LIGHT_LEVEL = 2,       /**< One TeselaLightLevel. */
+  TESELA_SIDE_DATA_A53_CAPTIONS = 3,      /**< cc_data triplets. */
+  TESELA_SIDE_DATA_HDR10_PLUS = 4,        /**< SMPTE ST 2094-40, from application_version on. */
+  TESELA_SIDE_DATA_USER_DATA = 5,         /**< A 16-byte UUID, then any bytes. May repeat. */
+  TESELA_SIDE_DATA_BLOCKS = 6,            /**< An array of TeselaBlock; from the decoder. */
+  TESELA_SIDE_DATA_VECTORS = 7            /**< An array of TeselaVector; from the decoder. */
+} TeselaSideDataType;
+
+typedef struct TeselaSideData {
+  TeselaSideDataType type;
+  const void* data;
+  size_t size; /**< In bytes. */
+} TeselaSideData;
+
+typedef enum TeselaFieldOrder {
+  TESELA_PROGRESSIVE = 0,
+  TESELA_TOP_FIELD_FIRST = 1,
+  TESELA_BOTTOM_FIELD_FIRST = 2
+} TeselaFieldOrder;
+
+typedef enum TeselaPictureType {
+  TESELA_PICTURE_I = 1,
+  TESELA_PICTURE_P = 2,
+  TESELA_PICTURE_B = 3
+} TeselaPictureType;
+
+/** The `flags` of pictures and packets. */
+enum {
+  TESELA_FLAG_KEY = 1 << 0,        /**< Decoding can start here. */
+  TESELA_FLAG_DISPOSABLE = 1 << 1, /**< No other picture refers to this packet. */
+  TESELA_FLAG_CORRUPT = 1 << 2,    /**< Damage in this picture was concealed. */
+  TESELA_FLAG_FORCE_KEY = 1 << 3   /**< Asks the encoder to make this picture a key picture. */
+};
+
+typedef struct TeselaPicture {
+  size_t struct_size;
+  /** The first visible sample of Y, Cb and Cr; grey has one plane. The fourth is reserved. */
+  const void* planes[4];
+  ptrdiff_t strides[4]; /**< In bytes; may be negative in an encoder's input. */
+  int64_t pts;          /**< Times are in any unit that you choose. */
+  int64_t duration;
+  uint32_t flags;
+  TeselaFieldOrder field_order;
+  const TeselaSideData* side_data;
+  size_t side_data_count;
+  /** Always set by the library. May be NULL in an encoder's input; if not, size, chroma format
+   * and depths are checked against those given at open. */
+  const TeselaVideo* video;
+
+  /* The library sets the rest; the encoder does not read it. */
+  int64_t dts; /**< These three are those of the picture's own packet. */
+  int64_t position;
+  int64_t tag;
+  TeselaPictureType type;
+  int32_t qp; /**< Of the first slice of a decoded picture. */
+} TeselaPicture;
+
+/** One access unit. */
+typedef struct TeselaPacket {
+  size_t struct_size;
+  const uint8_t* data;
+  size_t size;
+  int64_t pts;
+  int64_t dts;
+  int64_t duration;
+  int64_t position; /**< Yours to use: the decoder hands these two on to the picture. */
+  int64_t tag;
+
+  /* The encoder sets the rest; the decoder does not read it. */
+  uint32_t flags;
+  TeselaPictureType type;
+  double mean_qp;
+  /** What a decoder will show, with the option `recon`; else NULL. It belongs to the packet. */
+  const TeselaPicture* reconstruction;
+} TeselaPacket;
+
+/* ---- Encoder ---- */
+
+typedef struct TeselaEncoder TeselaEncoder;
+
+/** Makes an encoder with default options, which you must destroy. Gives NULL if the codec is
+ * unknown or memory ran out. `logger` may be NULL; `opaque` is passed to it. */
+TeselaEncoder* tesela_encoder_create(TeselaCodec codec, TeselaLogger logger, void* opaque);
+/** Stops the encoder's threads and frees it, with its packet and texts. Takes NULL too. */
+void tesela_encoder_destroy(TeselaEncoder* encoder);
+/** The message of the latest error, or "". It is valid until the next call on the encoder.
+ * Errors that are returned are not also logged. */
+const char* tesela_encoder_error(const TeselaEncoder* encoder);
+
+/** Sets an option before open, in place of any earlier value. Both texts are copied. */
+TeselaStatus tesela_encoder_set(TeselaEncoder* encoder, const char* name, const char* value);
+/** Sets options from "name=value:name=value". A switch may also be "name" or "no-name"; a
+ * backslash protects the next character. An option that has another value already is an error. */
+TeselaStatus tesela_encoder_set_list(TeselaEncoder* encoder, const char* list);
+/** Checks the options against each other and the video, which is copied, and starts the encoder.
+ * After an error you may correct either and try again. */
+TeselaStatus tesela_encoder_open(TeselaEncoder* encoder, const TeselaVideo* video);
+
+/** The header for a container (in HEVC, the parameter sets in Annex B form), and its size. The
+ * encoder owns the bytes until it is destroyed. Before open: NULL and 0. */
+const uint8_t* tesela_encoder_header(const TeselaEncoder* encoder, size_t* size);
+/** The most pictures by which packets run ahead of output order. Before open: 0. */
+int32_t tesela_encoder_reorder_depth(const TeselaEncoder* encoder);
+
+/** Copies a picture into the encoder; NULL ends the input. It may wait for the encoder's threads.
+ * One receive after each send keeps the queue bounded. */
+TeselaStatus tesela_encoder_send(TeselaEncoder* encoder, const TeselaPicture* picture);
+/** Gives the next packet, which the encoder owns and keeps until its next send or receive.
+ * With TESELA_NEED_INPUT, TESELA_END or an error, `*packet` is NULL. It may wait. */
+TeselaStatus tesela_encoder_receive(TeselaEncoder* encoder, const TeselaPacket** packet);
+/** Logs pictures and bits by type so far and, as verbose messages, the use of each tool. */
+TeselaStatus tesela_encoder_log_summary(TeselaEncoder* encoder);
+
+/* ---- Decoder ---- */
+
+typedef struct TeselaDecoder TeselaDecoder;
+
+/** Makes a decoder with default options, which you must destroy. Gives NULL if the codec is
+ * unknown or memory ran out. `logger` may be NULL; `opaque` is passed to it. */
+TeselaDecoder* tesela_decoder_create(TeselaCodec codec, TeselaLogger logger, void* opaque);
+/** Stops the decoder's threads and frees it. Received pictures stay valid. Takes NULL too. */
+void tesela_decoder_destroy(TeselaDecoder* decoder);
+/** The message of the latest error, or "". It is valid until the next call on the decoder. */
+const char* tesela_decoder_error(const TeselaDecoder* decoder);
+
+/** Sets an option before open; `skip` can also be set later. Both texts are copied. */
+TeselaStatus tesela_decoder_set(TeselaDecoder* decoder, const char* name, const char* value);
+/** Starts the decoder. */
+TeselaStatus tesela_decoder_open(TeselaDecoder* decoder);
+/** Copies a container's header (hvcC or Annex B), at any time after open. It also tells how the
+ * packets after it are framed; without one they are Annex B. */
+TeselaStatus tesela_decoder_set_header(TeselaDecoder* decoder, const uint8_t* data, size_t size);
+/** Describes the latest sequence header; NULL before the first. The decoder owns the result and
+ * keeps it until the next call on it. */
+const TeselaVideo* tesela_decoder_video(TeselaDecoder* decoder);
+
+/** Copies a packet into the decoder; NULL ends the input. It may wait for the decoder's threads.
+ * One receive after each send keeps the queue bounded. After TESELA_ERROR_INVALID_DATA, from this
+ * function or from receive, you may go on with the next packet. */
+TeselaStatus tesela_decoder_send(TeselaDecoder* decoder, const TeselaPacket* packet);
+/** Gives the next picture in output order, which you must release, and must not write to.
+ * With TESELA_NEED_INPUT, TESELA_END or an error, `*picture` is NULL. It may wait. */
+TeselaStatus tesela_decoder_receive(TeselaDecoder* decoder, const TeselaPicture** picture);
+/** Drops all pending pictures, as for a seek, and takes input again if it had ended. */
+TeselaStatus tesela_decoder_flush(TeselaDecoder* decoder);
+
+/** Frees a picture from tesela_decoder_receive, with all that it points to. Any thread may call
+ * this, even while the decoder works or after it is destroyed. Takes NULL too. */
+void tesela_picture_release(const TeselaPicture* picture);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*) */
+
+#endif

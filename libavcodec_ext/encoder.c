@@ -1,0 +1,215 @@
+#include <libavutil/intreadwrite.h>
+#include <libavutil/pixdesc.h>
+#include <math.h>
+#include <stdbool.h>
+#include <string.h>
+
+#include "codecs.h"
+#include "common.h"
+#include "encoder_options.h"
+#include "side_data.h"
+
+typedef struct EncoderContext {
+  EncoderOptionValues options;
+  TeselaEncoder* encoder;
+  bool has_pictures;
+  SideDataStore side_data;
+} EncoderContext;
+
+static int check(AVCodecContext* context, TeselaStatus status) {
+  const EncoderContext* self = context->priv_data;
+  return ff_tesela_result(context, status, tesela_encoder_error(self->encoder));
+}
+
+static TeselaChroma chroma_of(const AVPixFmtDescriptor* format) {
+  if (format->nb_components == 1) return TESELA_CHROMA_GREY;
+  if (format->log2_chroma_h > 0) return TESELA_CHROMA_420;
+  return format->log2_chroma_w > 0 ? TESELA_CHROMA_422 : TESELA_CHROMA_444;
+}
+
+static TeselaRange range_of(const AVCodecContext* context, bool is_rgb) {
+  const enum AVPixelFormat format = context->pix_fmt;
+  if (format == AV_PIX_FMT_YUVJ420P || format == AV_PIX_FMT_YUVJ422P ||
+      format == AV_PIX_FMT_YUVJ444P || context->color_range == AVCOL_RANGE_JPEG) {
+    return TESELA_RANGE_FULL;
+  }
+  if (context->color_range == AVCOL_RANGE_MPEG) return TESELA_RANGE_LIMITED;
+  return is_rgb ? TESELA_RANGE_FULL : TESELA_RANGE_UNSPECIFIED;
+}
+
+/// The pixel format decides, since frames converted from RGB may still be labelled RGB.
+static enum AVColorSpace matrix_of(const AVCodecContext* context, bool is_rgb) {
+  if (is_rgb) return AVCOL_SPC_RGB;
+  return context->colorspace == AVCOL_SPC_RGB ? AVCOL_SPC_UNSPECIFIED : context->colorspace;
+}
+
+static TeselaRational reduced(int64_t numerator, int64_t denominator, int maximum) {
+  TeselaRational ratio = {0, 1};
+  if (numerator > 0 && denominator > 0) {
+    av_reduce(&ratio.numerator, &ratio.denominator, numerator, denominator, maximum);
+  }
+  return ratio;
+}
+
+static TeselaRational frame_rate_of(const AVCodecContext* context) {
+  const TeselaRational rate = reduced(context->framerate.num, context->framerate.den, INT_MAX);
+  if (rate.numerator > 0) return rate;
+  return reduced(context->time_base.den, (int64_t)context->time_base.num * context->ticks_per_frame,
+                 INT_MAX);
+}
+
+static int open_core(AVCodecContext* context) {
+  const EncoderContext* self = context->priv_data;
+  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(context->pix_fmt);
+  const bool is_rgb = format->flags & AV_PIX_FMT_FLAG_RGB;
+  const TeselaColour colour = {context->color_primaries, context->color_trc,
+                               matrix_of(context, is_rgb)};
+  const AVRational aspect = context->sample_aspect_ratio;
+  TeselaVideo video = {.struct_size = sizeof(video),
+                       .width = context->width,
+                       .height = context->height,
+                       .chroma = chroma_of(format),
+                       .luma_depth = format->comp[0].depth,
+                       .chroma_depth = format->comp[0].depth,
+                       .range = range_of(context, is_rgb),
+                       .colour = &colour,
+                       .sample_aspect = reduced(aspect.num, aspect.den, UINT16_MAX),
+                       .frame_rate = frame_rate_of(context)};
+  if (video.chroma == TESELA_CHROMA_420) {
+    video.chroma_location = (TeselaChromaLocation)context->chroma_sample_location;
+  }
+  return check(context, tesela_encoder_open(self->encoder, &video));
+}
+
+static int export_header(AVCodecContext* context) {
+  const EncoderContext* self = context->priv_data;
+  size_t size = 0;
+  const uint8_t* header = tesela_encoder_header(self->encoder, &size);
+  context->extradata = av_mallocz(size + AV_INPUT_BUFFER_PADDING_SIZE);
+  if (!context->extradata) return AVERROR(ENOMEM);
+  memcpy(context->extradata, header, size);
+  context->extradata_size = (int)size;
+  return 0;
+}
+
+static av_cold int init(AVCodecContext* context) {
+  EncoderContext* self = context->priv_data;
+  self->encoder = tesela_encoder_create(ff_tesela_codec(context), ff_tesela_log, context);
+  if (!self->encoder) return AVERROR(ENOMEM);
+  TRY(ff_tesela_apply_encoder_options(context, self->encoder));
+  TRY(open_core(context));
+  context->has_b_frames = tesela_encoder_reorder_depth(self->encoder);
+  return context->flags & AV_CODEC_FLAG_GLOBAL_HEADER ? export_header(context) : 0;
+}
+
+/// A `yuvj` format and its plain twin hold their samples alike.
+static bool fits(const AVCodecContext* context, const AVFrame* frame) {
+  const AVPixFmtDescriptor* expected = av_pix_fmt_desc_get(context->pix_fmt);
+  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(frame->format);
+  return frame->width == context->width && frame->height == context->height && format &&
+         format->flags == expected->flags && chroma_of(format) == chroma_of(expected) &&
+         format->log2_chroma_h == expected->log2_chroma_h &&
+         memcmp(format->comp, expected->comp, sizeof(format->comp)) == 0;
+}
+
+static int send_frame(AVCodecContext* context, const AVFrame* frame) {
+  EncoderContext* self = context->priv_data;
+  if (!frame) return check(context, tesela_encoder_send(self->encoder, NULL));
+  if (!fits(context, frame)) {
+    av_log(context, AV_LOG_ERROR, "a frame is not %dx%d %s, as the encoder was opened\n",
+           context->width, context->height, av_get_pix_fmt_name(context->pix_fmt));
+    return AVERROR(EINVAL);
+  }
+  // The frame's pkt_duration is in the input's time base, so muxers must work out durations.
+  TeselaPicture picture = {.struct_size = sizeof(picture), .pts = frame->pts};
+  for (int i = 0; i < av_pix_fmt_count_planes(context->pix_fmt); ++i) {
+    picture.planes[i] = frame->data[i];
+    picture.strides[i] = frame->linesize[i];
+  }
+  if (frame->pict_type == AV_PICTURE_TYPE_I) picture.flags |= TESELA_FLAG_FORCE_KEY;
+  if (frame->interlaced_frame) {
+    picture.field_order =
+        frame->top_field_first ? TESELA_TOP_FIELD_FIRST : TESELA_BOTTOM_FIELD_FIRST;
+  }
+  TRY(ff_tesela_side_data_from_frame(context, frame, &self->side_data, &picture));
+  self->has_pictures = true;
+  return check(context, tesela_encoder_send(self->encoder, &picture));
+}
+
+static int export_quality(const TeselaPacket* source, AVPacket* packet) {
+  enum { kSize = 8, kTypeOffset = 4 };
+  uint8_t* stats = av_packet_new_side_data(packet, AV_PKT_DATA_QUALITY_STATS, kSize);
+  if (!stats) return AVERROR(ENOMEM);
+  memset(stats, 0, kSize);
+  AV_WL32(stats, (uint32_t)lrint(FFMAX(source->mean_qp, 0) * FF_QP2LAMBDA));
+  stats[kTypeOffset] = ff_tesela_picture_type(source->type);
+  return 0;
+}
+
+static int encode(AVCodecContext* context, AVPacket* packet, const AVFrame* frame,
+                  int* got_packet) {
+  const EncoderContext* self = context->priv_data;
+  TRY(send_frame(context, frame));
+  const TeselaPacket* source = NULL;
+  TRY(check(context, tesela_encoder_receive(self->encoder, &source)));
+  if (!source) return 0;
+
+  if (source->size > INT_MAX) return AVERROR(ERANGE);
+  TRY(av_new_packet(packet, (int)source->size));
+  memcpy(packet->data, source->data, source->size);
+  packet->pts = source->pts;
+  packet->dts = source->dts;
+  if (source->flags & TESELA_FLAG_KEY) packet->flags |= AV_PKT_FLAG_KEY;
+  if (source->flags & TESELA_FLAG_DISPOSABLE) packet->flags |= AV_PKT_FLAG_DISPOSABLE;
+  TRY(export_quality(source, packet));
+  *got_packet = 1;
+  return 0;
+}
+
+static av_cold int close_encoder(AVCodecContext* context) {
+  EncoderContext* self = context->priv_data;
+  if (self->has_pictures) tesela_encoder_log_summary(self->encoder);
+  tesela_encoder_destroy(self->encoder);
+  self->encoder = NULL;
+  av_freep((void*)&self->side_data.entries);
+  return 0;
+}
+
+static const enum AVPixelFormat kHevcFormats[] = {
+    AV_PIX_FMT_YUV420P,   AV_PIX_FMT_YUVJ420P,  AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUVJ422P,
+    AV_PIX_FMT_YUV444P,   AV_PIX_FMT_YUVJ444P,  AV_PIX_FMT_GBRP,    AV_PIX_FMT_YUV420P10,
+    AV_PIX_FMT_YUV422P10, AV_PIX_FMT_YUV444P10, AV_PIX_FMT_GBRP10,  AV_PIX_FMT_YUV420P12,
+    AV_PIX_FMT_YUV422P12, AV_PIX_FMT_YUV444P12, AV_PIX_FMT_GBRP12,  AV_PIX_FMT_GRAY8,
+    AV_PIX_FMT_GRAY10,    AV_PIX_FMT_GRAY12,    AV_PIX_FMT_NONE};
+
+/// Written once, before the codec is handed out.
+static EncoderOptionTable hevc_options;
+
+static av_cold void describe_hevc(av_unused FFCodec* codec) {
+  ff_tesela_describe_encoder_options(TESELA_CODEC_HEVC, &hevc_options);
+}
+
+static const AVClass kHevcClass = {.class_name = "hevc_tesela",
+                                   .item_name = av_default_item_name,
+                                   .option = hevc_options.options,
+                                   .version = LIBAVUTIL_VERSION_INT};
+
+FFCodec ff_hevc_tesela_encoder = {
+    .p.name = "hevc_tesela",
+    .p.long_name = "Tesela H.265 / HEVC",
+    .p.type = AVMEDIA_TYPE_VIDEO,
+    .p.id = AV_CODEC_ID_HEVC,
+    .p.capabilities = AV_CODEC_CAP_DELAY | AV_CODEC_CAP_OTHER_THREADS,
+    .p.pix_fmts = kHevcFormats,
+    .p.priv_class = &kHevcClass,
+    .p.wrapper_name = "libtesela",
+    .caps_internal =
+        FF_CODEC_CAP_INIT_THREADSAFE | FF_CODEC_CAP_INIT_CLEANUP | FF_CODEC_CAP_AUTO_THREADS,
+    .cb_type = FF_CODEC_CB_TYPE_ENCODE,
+    .priv_data_size = sizeof(EncoderContext),
+    .defaults = ff_tesela_encoder_defaults,
+    .init_static_data = describe_hevc,
+    .init = init,
+    .cb.encode = encode,
+    .close = close_encoder,
+};

@@ -1,0 +1,177 @@
+#include "encoder_options.h"
+
+#include <libavutil/avassert.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common.h"
+
+/// As for libx265, a private number or switch with this value is not set.
+enum { kUnset = -1 };
+enum { kFlags = AV_OPT_FLAG_VIDEO_PARAM | AV_OPT_FLAG_ENCODING_PARAM };
+static const char kParams[] = "tesela-params";
+
+const FFCodecDefault ff_tesela_encoder_defaults[] = {
+    {"b", "0"},       {"g", "-1"},    {"keyint_min", "-1"}, {"bf", "-1"}, {"refs", "-1"},
+    {"threads", "0"}, {"qmin", "-1"}, {"qmax", "-1"},       {NULL, NULL}};
+
+/// NULL unless the option is one of the context's own.
+static const FFCodecDefault* generic_default(const TeselaOption* option) {
+  for (const FFCodecDefault* entry = ff_tesela_encoder_defaults; entry->key; ++entry) {
+    if (option->ffmpeg_name && strcmp(entry->key, option->ffmpeg_name) == 0) return entry;
+  }
+  return NULL;
+}
+
+static bool is_private(const TeselaOption* option) {
+  return option->ffmpeg_name && !generic_default(option);
+}
+
+static const char* write_help(const TeselaOption* option, char help[kMaxHelpBytes]) {
+  const char* initial = option->default_value;
+  snprintf(help, kMaxHelpBytes, "%s: %s%s%s", option->help, option->accepts,
+           initial ? "; if not set, " : "", initial ? initial : "");
+  return help;
+}
+
+/// Numbers get FFmpeg's numeric types, so that av_opt_set_int and av_opt_set_double work.
+static AVOption private_option(const TeselaOption* option, size_t index, const char* help) {
+  AVOption result = {
+      .name = option->ffmpeg_name,
+      .help = help,
+      .offset = (int)(offsetof(EncoderOptionValues, values) + index * sizeof(OptionValue)),
+      .type = AV_OPT_TYPE_STRING,
+      .flags = kFlags};
+  if (option->type == TESELA_OPTION_CHOICE || option->type == TESELA_OPTION_TEXT) return result;
+  result.min = kUnset;
+  result.max = option->maximum;
+  if (option->type == TESELA_OPTION_REAL) {
+    result.type = AV_OPT_TYPE_DOUBLE;
+    result.default_val.dbl = kUnset;
+  } else {
+    result.type = option->type == TESELA_OPTION_BOOLEAN ? AV_OPT_TYPE_BOOL : AV_OPT_TYPE_INT;
+    result.default_val.i64 = kUnset;
+  }
+  return result;
+}
+
+static AVOption text_option(const char* name, const char* help, int offset, const char* unit) {
+  return (AVOption){name, help, offset, AV_OPT_TYPE_STRING, .flags = kFlags, .unit = unit};
+}
+
+void ff_tesela_describe_encoder_options(TeselaCodec codec, EncoderOptionTable* table) {
+  AVOption* next = table->options;
+  const TeselaOption* option = NULL;
+  for (size_t i = 0; (option = tesela_encoder_option(codec, i)); ++i) {
+    av_assert0(i < kMaxCoreOptions);
+    const char* help = write_help(option, table->help[i]);
+    // FFmpeg's help lists constants under the option of their unit, which suits the keys.
+    const AVOption key = {option->name, help, .type = AV_OPT_TYPE_CONST, .flags = kFlags,
+                          .unit = kParams};
+    *next++ = is_private(option) ? private_option(option, i, help) : key;
+  }
+  *next++ = text_option(kParams, "Options as key=value:key=value, with those above or these keys",
+                        offsetof(EncoderOptionValues, params), kParams);
+  // Without these two, FFmpeg would try to read a profile's name as a number.
+  *next++ = text_option("profile", "Not supported: the profile follows from the pixel format",
+                        offsetof(EncoderOptionValues, profile), NULL);
+  *next++ = text_option("level", "Not supported: the level follows from the video",
+                        offsetof(EncoderOptionValues, level), NULL);
+}
+
+static int refuse_unsupported(AVCodecContext* context) {
+  const EncoderOptionValues* given = context->priv_data;
+  const char* const use_quality = "set the quality with -crf or -qp";
+  const struct {
+    bool is_set;
+    const char* name;
+    const char* advice;
+  } options[] = {
+      {context->flags & (AV_CODEC_FLAG_PASS1 | AV_CODEC_FLAG_PASS2), "-pass", use_quality},
+      {context->bit_rate > 0, "-b:v", use_quality},
+      {context->rc_max_rate > 0, "-maxrate", use_quality},
+      {context->rc_min_rate > 0, "-minrate", use_quality},
+      {context->rc_buffer_size > 0, "-bufsize", use_quality},
+      {context->flags & AV_CODEC_FLAG_QSCALE, "-q:v", use_quality},
+      {context->qmin >= 0, "-qmin", use_quality},
+      {context->qmax >= 0, "-qmax", use_quality},
+      {given->profile || context->profile != FF_PROFILE_UNKNOWN, "-profile:v",
+       "the profile follows from -pix_fmt"},
+      {given->level || context->level != FF_LEVEL_UNKNOWN, "-level",
+       "the level follows from the video"},
+      {context->slices > 1, "-slices", "each picture is one slice"},
+      {context->flags & AV_CODEC_FLAG_PSNR, "-flags +psnr", "use the psnr filter"},
+  };
+  for (size_t i = 0; i < FF_ARRAY_ELEMS(options); ++i) {
+    if (!options[i].is_set) continue;
+    av_log(context, AV_LOG_ERROR, "%s is not supported yet: %s\n", options[i].name,
+           options[i].advice);
+    return AVERROR(EINVAL);
+  }
+  return 0;
+}
+
+static TeselaStatus set_number(TeselaEncoder* encoder, const char* name, double value) {
+  // A fraction is written with an exponent, since printf's decimal point follows the locale.
+  char text[64];
+  if (value == floor(value)) {
+    snprintf(text, sizeof(text), "%.0f", value);
+  } else {
+    snprintf(text, sizeof(text), "%.0fe-6", value * 1e6);
+  }
+  return tesela_encoder_set(encoder, name, text);
+}
+
+static TeselaStatus apply_private(TeselaEncoder* encoder, const TeselaOption* option,
+                                  OptionValue value) {
+  if (option->type == TESELA_OPTION_CHOICE || option->type == TESELA_OPTION_TEXT) {
+    return value.text ? tesela_encoder_set(encoder, option->ffmpeg_name, value.text) : TESELA_OK;
+  }
+  const double number = option->type == TESELA_OPTION_REAL ? value.real : value.integer;
+  return number == kUnset ? TESELA_OK : set_number(encoder, option->ffmpeg_name, number);
+}
+
+static TeselaStatus apply_generic(AVCodecContext* context, TeselaEncoder* encoder,
+                                  const FFCodecDefault* unset) {
+  int64_t value = 0;
+  av_opt_get_int(context, unset->key, 0, &value);
+  if (value == strtoll(unset->value, NULL, 10)) return TESELA_OK;
+  if (value == 0 && strcmp(unset->key, "g") == 0) value = 1;  // FFmpeg's way to say intra only.
+  return set_number(encoder, unset->key, (double)value);
+}
+
+static TeselaStatus apply_table(AVCodecContext* context, TeselaEncoder* encoder) {
+  const EncoderOptionValues* given = context->priv_data;
+  const TeselaOption* option = NULL;
+  for (size_t i = 0; (option = tesela_encoder_option(ff_tesela_codec(context), i)); ++i) {
+    if (!option->ffmpeg_name) continue;
+    const FFCodecDefault* unset = generic_default(option);
+    const TeselaStatus status = unset ? apply_generic(context, encoder, unset)
+                                      : apply_private(encoder, option, given->values[i]);
+    if (status != TESELA_OK) return status;
+  }
+  return TESELA_OK;
+}
+
+static int check(AVCodecContext* context, const TeselaEncoder* encoder, TeselaStatus status) {
+  return ff_tesela_result(context, status, tesela_encoder_error(encoder));
+}
+
+int ff_tesela_apply_encoder_options(AVCodecContext* context, TeselaEncoder* encoder) {
+  const EncoderOptionValues* given = context->priv_data;
+  TRY(refuse_unsupported(context));
+  TRY(check(context, encoder, apply_table(context, encoder)));
+  if (context->flags & AV_CODEC_FLAG_CLOSED_GOP) {
+    TRY(check(context, encoder, tesela_encoder_set(encoder, "open-gop", "0")));
+  }
+  if (given->params) TRY(check(context, encoder, tesela_encoder_set_list(encoder, given->params)));
+
+  // The container and -cpuflags have the last word on these.
+  const char* global_header = context->flags & AV_CODEC_FLAG_GLOBAL_HEADER ? "1" : "0";
+  TRY(check(context, encoder, tesela_encoder_set(encoder, "global-header", global_header)));
+  const char* limit = ff_tesela_instruction_limit();
+  return limit ? check(context, encoder, tesela_encoder_set(encoder, "asm", limit)) : 0;
+}

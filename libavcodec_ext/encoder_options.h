@@ -1,0 +1,38 @@
+// FFmpeg's options of an encoder, made from the core's table and passed back to it.
+#pragma once
+
+#include <libavutil/opt.h>
+#include <tesela/tesela.h>
+
+#include "codec_layout.h"
+
+enum { kMaxCoreOptions = 128, kMaxHelpBytes = 256, kShimOptions = 3 };
+
+typedef union OptionValue {
+  char* text;
+  double real;
+  int integer;
+} OptionValue;
+
+/// Must be the start of the encoder's private data.
+typedef struct EncoderOptionValues {
+  const AVClass* class;
+  OptionValue values[kMaxCoreOptions];  ///< By index in the core's table.
+  char* params;
+  char* profile;
+  char* level;
+} EncoderOptionValues;
+
+/// The storage behind an encoder's AVClass.
+typedef struct EncoderOptionTable {
+  AVOption options[kMaxCoreOptions + kShimOptions + 1];
+  char help[kMaxCoreOptions][kMaxHelpBytes];
+} EncoderOptionTable;
+
+/// The generic options that the encoder reads, each with the value that means "not set".
+extern const FFCodecDefault ff_tesela_encoder_defaults[];
+
+void ff_tesela_describe_encoder_options(TeselaCodec codec, EncoderOptionTable* table);
+
+/// Passes on all that the user set, and refuses what the core cannot do.
+int ff_tesela_apply_encoder_options(AVCodecContext* context, TeselaEncoder* encoder);

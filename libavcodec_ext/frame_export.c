@@ -1,0 +1,182 @@
+#include "frame_export.h"
+
+#include <libavutil/imgutils.h>
+#include <libavutil/pixdesc.h>
+
+#include "common.h"
+
+enum { kGbr = TESELA_CHROMA_444 + 1 };
+
+static const struct {
+  int depth;
+  enum AVPixelFormat formats[kGbr + 1];  ///< By TeselaChroma, then GBR.
+} kPixelFormats[] = {
+    {8,
+     {AV_PIX_FMT_GRAY8, AV_PIX_FMT_YUV420P, AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUV444P,
+      AV_PIX_FMT_GBRP}},
+    {9,
+     {AV_PIX_FMT_GRAY9, AV_PIX_FMT_YUV420P9, AV_PIX_FMT_YUV422P9, AV_PIX_FMT_YUV444P9,
+      AV_PIX_FMT_GBRP9}},
+    {10,
+     {AV_PIX_FMT_GRAY10, AV_PIX_FMT_YUV420P10, AV_PIX_FMT_YUV422P10, AV_PIX_FMT_YUV444P10,
+      AV_PIX_FMT_GBRP10}},
+    {12,
+     {AV_PIX_FMT_GRAY12, AV_PIX_FMT_YUV420P12, AV_PIX_FMT_YUV422P12, AV_PIX_FMT_YUV444P12,
+      AV_PIX_FMT_GBRP12}},
+    {16,
+     {AV_PIX_FMT_GRAY16, AV_PIX_FMT_YUV420P16, AV_PIX_FMT_YUV422P16, AV_PIX_FMT_YUV444P16,
+      AV_PIX_FMT_GBRP16}},
+};
+
+/// The shallowest format that holds both depths.
+static enum AVPixelFormat pixel_format_of(const TeselaVideo* video) {
+  const int is_gbr = video->chroma == TESELA_CHROMA_444 && video->colour->matrix == AVCOL_SPC_RGB;
+  for (size_t i = 0; i < FF_ARRAY_ELEMS(kPixelFormats); ++i) {
+    if (kPixelFormats[i].depth < FFMAX(video->luma_depth, video->chroma_depth)) continue;
+    const enum AVPixelFormat format = kPixelFormats[i].formats[is_gbr ? kGbr : video->chroma];
+    // FFmpeg's own decoder names this one format by its range too.
+    if (format == AV_PIX_FMT_YUV420P && video->range == TESELA_RANGE_FULL) {
+      return AV_PIX_FMT_YUVJ420P;
+    }
+    return format;
+  }
+  return AV_PIX_FMT_NONE;
+}
+
+static void export_colour(const TeselaVideo* video, AVCodecContext* context) {
+  const TeselaColour colour = *video->colour;
+  context->color_range = video->range == TESELA_RANGE_FULL ? AVCOL_RANGE_JPEG : AVCOL_RANGE_MPEG;
+  context->color_primaries =
+      av_color_primaries_name(colour.primaries) ? colour.primaries : AVCOL_PRI_UNSPECIFIED;
+  context->color_trc =
+      av_color_transfer_name(colour.transfer) ? colour.transfer : AVCOL_TRC_UNSPECIFIED;
+  context->colorspace = av_color_space_name(colour.matrix) ? colour.matrix : AVCOL_SPC_UNSPECIFIED;
+  // Only 4:2:0 has a choice of location, and its default is the left (H.265 E.3.1).
+  context->chroma_sample_location = AVCHROMA_LOC_UNSPECIFIED;
+  if (video->chroma == TESELA_CHROMA_420) {
+    context->chroma_sample_location = FFMAX((int)video->chroma_location, AVCHROMA_LOC_LEFT);
+  }
+}
+
+int ff_tesela_export_video(const TeselaVideo* video, AVCodecContext* context) {
+  const enum AVPixelFormat format = pixel_format_of(video);
+  if (format == AV_PIX_FMT_NONE) {
+    av_log(context, AV_LOG_ERROR, "FFmpeg has no pixel format for this bit depth\n");
+    return AVERROR(ENOTSUP);
+  }
+  context->pix_fmt = format;
+  context->width = video->width;
+  context->height = video->height;
+  context->coded_width = video->coded_area.width;
+  context->coded_height = video->coded_area.height;
+  context->has_b_frames = video->reorder_depth;
+  context->profile = video->profile;
+  context->level = video->level;
+  export_colour(video, context);
+
+  const AVRational aspect = {video->sample_aspect.numerator, video->sample_aspect.denominator};
+  const int is_usable = av_image_check_sar(video->width, video->height, aspect) == 0;
+  context->sample_aspect_ratio = is_usable ? aspect : av_make_q(0, 1);
+  if (video->frame_rate.numerator > 0 && video->frame_rate.denominator > 0) {
+    av_reduce(&context->framerate.num, &context->framerate.den, video->frame_rate.numerator,
+              video->frame_rate.denominator, INT_MAX);
+  }
+  return 0;
+}
+
+/// One plane of the whole coded picture.
+typedef struct CodedPlane {
+  const uint8_t* samples;
+  ptrdiff_t stride;
+  int width;
+  int height;
+} CodedPlane;
+
+static CodedPlane coded_plane(const TeselaPicture* picture, const AVPixFmtDescriptor* format,
+                              int index) {
+  const TeselaRectangle area = picture->video->coded_area;
+  const int shift_x = index > 0 ? format->log2_chroma_w : 0;
+  const int shift_y = index > 0 ? format->log2_chroma_h : 0;
+  const ptrdiff_t stride = picture->strides[index];
+  const ptrdiff_t offset =
+      (area.y >> shift_y) * stride + (ptrdiff_t)(area.x >> shift_x) * format->comp[0].step;
+  return (CodedPlane){(const uint8_t*)picture->planes[index] + offset, stride,
+                      AV_CEIL_RSHIFT(area.width, shift_x), AV_CEIL_RSHIFT(area.height, shift_y)};
+}
+
+static void release_plane(void* opaque, av_unused uint8_t* data) {
+  AVBufferRef* owner = opaque;
+  av_buffer_unref(&owner);
+}
+
+static int share_planes(const TeselaPicture* picture, const AVBufferRef* owner, AVFrame* frame) {
+  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(frame->format);
+  for (int index = 0; index < format->nb_components; ++index) {
+    const CodedPlane plane = coded_plane(picture, format, index);
+    AVBufferRef* reference = av_buffer_ref(owner);
+    if (!reference) return AVERROR(ENOMEM);
+    frame->data[index] = (uint8_t*)plane.samples;
+    frame->linesize[index] = (int)plane.stride;
+    // Later pictures are predicted from this one, so a filter that draws must copy it.
+    frame->buf[index] = av_buffer_create(frame->data[index], plane.stride * plane.height,
+                                         release_plane, reference, AV_BUFFER_FLAG_READONLY);
+    if (!frame->buf[index]) {
+      av_buffer_unref(&reference);
+      return AVERROR(ENOMEM);
+    }
+  }
+  return 0;
+}
+
+/// For depths that no pixel format has, such as 8 bits of luma with 10 of chroma.
+static int copy_planes_scaled_up(const TeselaPicture* picture, AVFrame* frame) {
+  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(frame->format);
+  TRY(av_frame_get_buffer(frame, 0));
+  for (int index = 0; index < format->nb_components; ++index) {
+    const CodedPlane plane = coded_plane(picture, format, index);
+    const int depth = index > 0 ? picture->video->chroma_depth : picture->video->luma_depth;
+    const int shift = format->comp[0].depth - depth;
+    for (ptrdiff_t y = 0; y < plane.height; ++y) {
+      const uint16_t* source = (const uint16_t*)(plane.samples + y * plane.stride);
+      uint16_t* target = (uint16_t*)(frame->data[index] + y * frame->linesize[index]);
+      for (int x = 0; x < plane.width; ++x) target[x] = source[x] << shift;
+    }
+  }
+  return 0;
+}
+
+int ff_tesela_export_frame(AVCodecContext* context, const TeselaPicture* picture,
+                           const AVBufferRef* owner, AVFrame* frame) {
+  const TeselaVideo* video = picture->video;
+  TRY(ff_tesela_export_video(video, context));
+  frame->format = context->pix_fmt;
+  frame->width = video->coded_area.width;
+  frame->height = video->coded_area.height;
+  frame->crop_left = -video->coded_area.x;
+  frame->crop_top = -video->coded_area.y;
+  frame->crop_right = frame->width - video->width - frame->crop_left;
+  frame->crop_bottom = frame->height - video->height - frame->crop_top;
+  frame->sample_aspect_ratio = context->sample_aspect_ratio;
+  frame->color_range = context->color_range;
+  frame->color_primaries = context->color_primaries;
+  frame->color_trc = context->color_trc;
+  frame->colorspace = context->colorspace;
+  frame->chroma_location = context->chroma_sample_location;
+
+  frame->pict_type = ff_tesela_picture_type(picture->type);
+  frame->key_frame = (picture->flags & TESELA_FLAG_KEY) != 0;
+  frame->interlaced_frame = picture->field_order != TESELA_PROGRESSIVE;
+  frame->top_field_first = picture->field_order == TESELA_TOP_FIELD_FIRST;
+  if (picture->flags & TESELA_FLAG_CORRUPT) {
+    frame->flags |= AV_FRAME_FLAG_CORRUPT;
+    frame->decode_error_flags |= FF_DECODE_ERROR_CONCEALMENT_ACTIVE;
+  }
+  frame->pts = picture->pts;
+  frame->pkt_duration = picture->duration;
+  frame->pkt_pos = picture->position;
+
+  const int depth = av_pix_fmt_desc_get(frame->format)->comp[0].depth;
+  const int is_exact = video->luma_depth == depth &&
+                       (video->chroma == TESELA_CHROMA_GREY || video->chroma_depth == depth);
+  return is_exact ? share_planes(picture, owner, frame) : copy_planes_scaled_up(picture, frame);
+}

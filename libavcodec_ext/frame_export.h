@@ -1,0 +1,13 @@
+// The core's pictures and their description, as FFmpeg's frames and context.
+#pragma once
+
+#include <libavcodec/avcodec.h>
+#include <tesela/tesela.h>
+
+/// Sets what FFmpeg's own decoder sets on its context for a sequence.
+int ff_tesela_export_video(const TeselaVideo* video, AVCodecContext* context);
+
+/// Gives the frame the picture's samples and basic properties, and updates the context. `owner`
+/// keeps the picture alive; the frame takes its own references to it.
+int ff_tesela_export_frame(AVCodecContext* context, const TeselaPicture* picture,
+                           const AVBufferRef* owner, AVFrame* frame);

@@ -1,0 +1,29 @@
+avcodec = dependency('libavcodec', include_type: 'system')
+avutil = dependency('libavutil', include_type: 'system')
+maths = meson.get_compiler('c').find_library('m', required: false)
+
+# The codecs, for the libavcodec that they are compiled against. The plugin loads this by name.
+plugin_module = shared_module('tesela_avcodec' + avcodec.version().split('.')[0],
+  'block_export.c',
+  'common.c',
+  'decoder.c',
+  'encoder.c',
+  'encoder_options.c',
+  'frame_export.c',
+  'hdr10_plus.c',
+  'plugin/module.c',
+  'side_data.c',
+  name_prefix: '',
+  dependencies: [libtesela, avcodec, avutil, maths],
+  gnu_symbol_visibility: 'hidden')
+
+# What users preload or link. It takes FFmpeg's headers, but none of its libraries.
+plugin = shared_library('tesela_plugin',
+  'plugin/loader.c',
+  'plugin/wrappers.c',
+  c_args: '-D_GNU_SOURCE',
+  dependencies: [avcodec.partial_dependency(compile_args: true, includes: true),
+                 dependency('dl'), threads],
+  gnu_symbol_visibility: 'hidden')
+
+alias_target('plugin', plugin, plugin_module)
