@@ -103,7 +103,7 @@ build_plugin() {
 }
 
 build_everything() {
-  exclusively configure -Dtests=true "$@"
+  exclusively configure -Dtests=true
   exclusively compile all
 }
 

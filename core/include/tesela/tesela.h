@@ -22,6 +22,9 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
+#ifdef __GNUC__
+#pragma GCC visibility push(default)
+#endif
 
 /** The library's version, such as "0.1.0". The text is static. Any thread may call this. */
 const char* tesela_version(void);
@@ -319,6 +322,9 @@ TeselaStatus tesela_decoder_flush(TeselaDecoder* decoder);
  * this, even while the decoder works or after it is destroyed. Takes NULL too. */
 void tesela_picture_release(const TeselaPicture* picture);
 
+#ifdef __GNUC__
+#pragma GCC visibility pop
+#endif
 #ifdef __cplusplus
 }
 #endif
