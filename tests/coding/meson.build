@@ -1,2 +1,3 @@
 unit_tests += {'coding': files(
+  'loop_filter_test.cpp',
 )}

@@ -2,6 +2,7 @@ unit_tests += {'dsp': files(
   'distortion_test.cpp',
   'inter_test.cpp',
   'intra_test.cpp',
+  'loop_filter_test.cpp',
   'quantise_test.cpp',
   'transform_test.cpp',
 )}

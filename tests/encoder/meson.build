@@ -1,2 +1,3 @@
 unit_tests += {'encoder': files(
+  'sao_search_test.cpp',
 )}
