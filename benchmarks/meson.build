@@ -1,4 +1,5 @@
 benchmark_sources = files(
+  'loop_filter_benchmark.cpp',
   'prediction_benchmark.cpp',
   'residual_benchmarks.cpp',
 )

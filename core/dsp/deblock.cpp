@@ -114,7 +114,7 @@ template <typename Pixel>
 DeblockKernels<Pixel>::DeblockKernels(InstructionSet set)
     : luma{filter_luma<kVerticalEdge, Pixel>, filter_luma<kHorizontalEdge, Pixel>},
       chroma{filter_chroma<kVerticalEdge, Pixel>, filter_chroma<kHorizontalEdge, Pixel>} {
-  install_vector_kernels(set, *this);
+  install_vector_kernels(*this, set);
 }
 
 template struct DeblockKernels<uint8_t>;

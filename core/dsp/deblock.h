@@ -34,6 +34,6 @@ struct DeblockKernels {
 };
 
 template <typename Pixel>
-void install_vector_kernels(InstructionSet set, DeblockKernels<Pixel>& kernels);
+void install_vector_kernels(DeblockKernels<Pixel>& kernels, InstructionSet set);
 
 }  // namespace tesela

@@ -340,12 +340,12 @@ HWY_AFTER_NAMESPACE();
 namespace tesela {
 
 template <typename Pixel>
-void install_vector_kernels(InstructionSet set, DeblockKernels<Pixel>& kernels) {
+void install_vector_kernels(DeblockKernels<Pixel>& kernels, InstructionSet set) {
   TESELA_CALL_FOR(set, install_deblock<Pixel>, kernels);
 }
 
-template void install_vector_kernels(InstructionSet, DeblockKernels<uint8_t>&);
-template void install_vector_kernels(InstructionSet, DeblockKernels<uint16_t>&);
+template void install_vector_kernels(DeblockKernels<uint8_t>&, InstructionSet);
+template void install_vector_kernels(DeblockKernels<uint16_t>&, InstructionSet);
 
 }  // namespace tesela
 #endif

@@ -42,7 +42,7 @@ SaoKernels<Pixel>::SaoKernels(InstructionSet set)
     : offset_bands(tesela::offset_bands<Pixel>),
       offset_edges(tesela::offset_edges<Pixel>),
       write_back(tesela::write_back<Pixel>) {
-  install_vector_kernels(set, *this);
+  install_vector_kernels(*this, set);
 }
 
 template struct SaoKernels<uint8_t>;

@@ -43,7 +43,7 @@ struct SaoKernels {
 };
 
 template <typename Pixel>
-void install_vector_kernels(InstructionSet set, SaoKernels<Pixel>& kernels);
+void install_vector_kernels(SaoKernels<Pixel>& kernels, InstructionSet set);
 
 /// The edge category of a sample, less one: the index of its offset, or -1 for none.
 constexpr int sao_edge_index(int sample, int before, int after) {

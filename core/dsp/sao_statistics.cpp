@@ -40,7 +40,7 @@ BandTallies tally_bands(const SaoRegion<Pixel>& region, int bit_depth) {
 template <typename Pixel>
 SaoStatisticsKernels<Pixel>::SaoStatisticsKernels(InstructionSet set)
     : edges(tally_edges<Pixel>), bands(tally_bands<Pixel>) {
-  install_vector_kernels(set, *this);
+  install_vector_kernels(*this, set);
 }
 
 template struct SaoStatisticsKernels<uint8_t>;

@@ -42,6 +42,6 @@ struct SaoStatisticsKernels {
 };
 
 template <typename Pixel>
-void install_vector_kernels(InstructionSet set, SaoStatisticsKernels<Pixel>& kernels);
+void install_vector_kernels(SaoStatisticsKernels<Pixel>& kernels, InstructionSet set);
 
 }  // namespace tesela

@@ -178,12 +178,12 @@ HWY_AFTER_NAMESPACE();
 namespace tesela {
 
 template <typename Pixel>
-void install_vector_kernels(InstructionSet set, SaoStatisticsKernels<Pixel>& kernels) {
+void install_vector_kernels(SaoStatisticsKernels<Pixel>& kernels, InstructionSet set) {
   TESELA_CALL_FOR(set, install_sao_statistics<Pixel>, kernels);
 }
 
-template void install_vector_kernels(InstructionSet, SaoStatisticsKernels<uint8_t>&);
-template void install_vector_kernels(InstructionSet, SaoStatisticsKernels<uint16_t>&);
+template void install_vector_kernels(SaoStatisticsKernels<uint8_t>&, InstructionSet);
+template void install_vector_kernels(SaoStatisticsKernels<uint16_t>&, InstructionSet);
 
 }  // namespace tesela
 #endif

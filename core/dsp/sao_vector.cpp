@@ -151,12 +151,12 @@ HWY_AFTER_NAMESPACE();
 namespace tesela {
 
 template <typename Pixel>
-void install_vector_kernels(InstructionSet set, SaoKernels<Pixel>& kernels) {
+void install_vector_kernels(SaoKernels<Pixel>& kernels, InstructionSet set) {
   TESELA_CALL_FOR(set, install_sao<Pixel>, kernels);
 }
 
-template void install_vector_kernels(InstructionSet, SaoKernels<uint8_t>&);
-template void install_vector_kernels(InstructionSet, SaoKernels<uint16_t>&);
+template void install_vector_kernels(SaoKernels<uint8_t>&, InstructionSet);
+template void install_vector_kernels(SaoKernels<uint16_t>&, InstructionSet);
 
 }  // namespace tesela
 #endif
