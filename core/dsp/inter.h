@@ -12,7 +12,8 @@ namespace tesela {
 inline constexpr int kIntermediateStride = 64;
 
 /// One interpolation. Widths and heights are even, and at most 64.
-struct InterShape {
+/// The alignment lets compilers keep it in one register.
+struct alignas(8) InterShape {
   uint8_t width;
   uint8_t height;
   uint8_t fraction_x;  ///< In quarters for luma, eighths for chroma.

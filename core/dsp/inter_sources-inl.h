@@ -132,7 +132,8 @@ class ByteQuadFilter {
   HWY_INLINE typename Tile::Vector operator()(const uint8_t* samples, ptrdiff_t stride) const {
     const Bytes bytes;
     const typename Tile::Sums d;
-    const auto rows = load_rows<2 * Tile::kWidth>(bytes, samples - kTapsBefore<kTaps>, stride);
+    auto rows = load_rows<2 * Tile::kWidth>(bytes, samples - kTapsBefore<kTaps>, stride);
+    asm("" : "+v"(rows.raw));  // Or GCC repeats the unaligned load in each permutation.
     auto low = hn::Zero(d);
     auto high = hn::Zero(d);
     auto quads = sample_quads(rows, 0);

@@ -8,7 +8,6 @@
 #endif
 
 #include <algorithm>
-#include <cstring>
 
 #include "dsp/intra_tables.h"
 #include "dsp/vector_ops-inl.h"
@@ -168,12 +167,25 @@ class SlidingColumns {
 template <int kSize, typename Pixel>
 HWY_INLINE void project_reference(Pixel* origin, const Pixel* corner, int mode) {
   const int direction = mode >= kFirstVerticalMode ? 1 : -1;
-  const int first = direction > 0 ? 1 : -kSize;
-  std::memcpy(origin + first, corner + first, kSize * sizeof(Pixel));
+  const hn::CappedTag<Pixel, kSize> d;
+  const int main_side = direction > 0 ? 1 : -kSize;
+  for (int i = main_side; i < main_side + kSize; i += kLanesOf<decltype(d)>) {
+    hn::StoreU(hn::LoadU(d, corner + i), d, origin + i);
+  }
   origin[0] = corner[0];
-  const auto& positions = kProjections[mode - kHorizontalMode - 1];
-  const int count = -((kSize * kIntraAngles[mode]) >> 5) - 1;
-  for (int i = 0; i < count; ++i) origin[-direction * (i + 1)] = corner[positions[i]];
+
+  const int table = mode - kHorizontalMode - 1;
+  if constexpr (kSize * sizeof(Pixel) <= kShuffleReach) {
+    const hn::Repartition<uint8_t, decltype(d)> bytes;
+    const int other_side = direction > 0 ? -kSize : 1;
+    const auto indices = hn::LoadU(bytes, kProjectionShuffles<kSize, Pixel>[table].data());
+    const auto projected = shuffle_window<(kSize * sizeof(Pixel) > 16)>(
+        d, hn::LoadU(d, corner + other_side), hn::BitCast(d, indices));
+    hn::StoreU(projected, d, origin + other_side);
+  } else {
+    const int count = -((kSize * kIntraAngles[mode]) >> 5) - 1;
+    for (int i = 0; i < count; ++i) origin[-direction * (i + 1)] = corner[kProjections[table][i]];
+  }
 }
 
 template <int kSize, typename Pixel>

@@ -48,6 +48,26 @@ inline constexpr auto kProjections = [] {
   return positions;
 }();
 
+/// `kProjections` as byte shuffles of the `kSize` samples of the other side, which stay on that
+/// side.
+template <int kSize, typename Pixel>
+inline constexpr auto kProjectionShuffles = [] {
+  constexpr int kBytes = sizeof(Pixel);
+  std::array<std::array<uint8_t, kSize * sizeof(Pixel)>, kProjections.size()> shuffles{};
+  for (int mode = kHorizontalMode + 1; mode < kVerticalMode; ++mode) {
+    const bool vertical = mode >= kFirstVerticalMode;
+    const int start = vertical ? -kSize : 1;
+    for (int i = -1; i >= first_reference_index(mode, kSize); --i) {
+      const int to = (vertical ? i : -i) - start;
+      const int from = reference_position(mode, i) - start;
+      for (int byte = 0; byte < kBytes; ++byte) {
+        shuffles[mode - kHorizontalMode - 1][to * kBytes + byte] = from * kBytes + byte;
+      }
+    }
+  }
+  return shuffles;
+}();
+
 /// A mode uses at most 2 * kSize samples of the edge. Where they fit in a vector, a shuffle of
 /// that window yields the two neighbours of every output, whatever the direction.
 template <int kSize, typename Pixel>
