@@ -1,2 +1,4 @@
 unit_tests += {'bitstream': files(
+  'bits_test.cpp',
+  'nal_test.cpp',
 )}

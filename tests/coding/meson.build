@@ -1,3 +1,4 @@
 unit_tests += {'coding': files(
   'loop_filter_test.cpp',
+  'picture_hash_test.cpp',
 )}

@@ -1,2 +1,8 @@
 unit_tests += {'syntax': files(
+  'headers_test.cpp',
+  'profile_test.cpp',
+  'random_headers.cpp',
+  'scaling_list_file_test.cpp',
+  'scaling_list_test.cpp',
+  'sei_test.cpp',
 )}

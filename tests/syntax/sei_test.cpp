@@ -1,0 +1,97 @@
+#include "syntax/sei.h"
+
+#include <gtest/gtest.h>
+
+namespace tesela {
+namespace {
+
+using Bytes = std::vector<uint8_t>;
+
+SeiMessages read_all(const Bytes& stream, const Sps* sps) {
+  std::vector<NalBytes> units;
+  EXPECT_TRUE(split_nal_units(stream, 0, units).ok());
+  SeiMessages messages;
+  for (const NalBytes unit : units) {
+    NalHeader header;
+    EXPECT_TRUE(read_nal_header(unit, header).ok());
+    Rbsp rbsp;
+    rbsp.assign(unit);
+    EXPECT_EQ(read_sei(rbsp.bytes(), header.type, sps, messages).message(), "");
+  }
+  return messages;
+}
+
+TEST(Sei, EveryMessageComesBack) {
+  Sps sps;
+  sps.vui.frame_field_info = true;
+  Hrd& hrd = sps.vui.hrd.emplace();
+  hrd.has_nal = true;
+  hrd.removal_delay_bits = 9;
+  hrd.sub_layers[0].nal.resize(2);
+
+  SeiMessages sent;
+  sent.buffering_period = {90000, 4500, true, 3};
+  sent.timing = {.removal_delay = 512, .output_delay = 2};
+  sent.recovery_point = {-3, false, true};
+  sent.preferred_transfer = 18;
+  PictureMetadata& metadata = sent.metadata;
+  metadata.field_order = FieldOrder::bottom_first;
+  metadata.mastering_display = {{{{1, 2}, {3, 4}, {5, 6}}}, {7, 8}, 10'000'000, 1};
+  metadata.light_level = {1000, 400};
+  metadata.a53_captions.assign(120, 0xFC);  // More than one message holds.
+  metadata.hdr10_plus = {1, 0, 0, 0, 2};
+  metadata.user_data = {Bytes(16, 0), Bytes(510, 7)};
+  Bytes stream;
+  ASSERT_TRUE(append_prefix_sei(stream, sent, sps, 0).ok());
+
+  const SeiMessages read = read_all(stream, &sps);
+  EXPECT_EQ(read.buffering_period, sent.buffering_period);
+  EXPECT_EQ(read.timing, (PictureTiming{4, 0, false, 512, 2}));
+  EXPECT_EQ(read.recovery_point, sent.recovery_point);
+  EXPECT_EQ(read.preferred_transfer, 18);
+  EXPECT_EQ(read.metadata.field_order, metadata.field_order);
+  EXPECT_EQ(read.metadata.mastering_display, metadata.mastering_display);
+  EXPECT_EQ(read.metadata.light_level, metadata.light_level);
+  EXPECT_EQ(read.metadata.a53_captions, metadata.a53_captions);
+  EXPECT_EQ(read.metadata.hdr10_plus, metadata.hdr10_plus);
+  EXPECT_EQ(read.metadata.user_data, metadata.user_data);
+  EXPECT_FALSE(read_all(stream, nullptr).timing);
+}
+
+TEST(Sei, HashesComeBackWithoutAnSps) {
+  for (const HashKind kind : {HashKind::md5, HashKind::crc, HashKind::checksum}) {
+    for (const int planes : {1, 3}) {
+      PictureHash hash{kind, planes};
+      hash.digests[planes - 1] = {0xAB, 0xCD};
+      Bytes stream;
+      append_hash_sei(stream, hash, 2);
+      EXPECT_EQ(read_all(stream, nullptr).hash, hash);
+    }
+  }
+}
+
+TEST(Sei, SoundMessagesSurviveDamagedNeighbours) {
+  // A short mastering display, an unknown message, a light level, and one that overruns.
+  const Bytes rbsp{137, 2, 1, 2, 255, 9, 1, 0, 144, 4, 3, 0xE8, 1, 0x90, 5, 99, 1, 0x80};
+  SeiMessages messages;
+  EXPECT_FALSE(read_sei(rbsp, NalType::prefix_sei, nullptr, messages).ok());
+  EXPECT_FALSE(messages.metadata.mastering_display);
+  EXPECT_EQ(messages.metadata.light_level, (LightLevel{1000, 400}));
+  EXPECT_TRUE(messages.metadata.user_data.empty());
+}
+
+TEST(Sei, RepeatedFieldsOfFilmAreProgressive) {
+  EXPECT_EQ((PictureTiming{5, 1}).field_order(), FieldOrder::progressive);
+  EXPECT_EQ((PictureTiming{5, 0}).field_order(), FieldOrder::top_first);
+}
+
+TEST(Sei, MalformedMetadataIsNotWritten) {
+  SeiMessages messages;
+  messages.metadata.a53_captions = {1, 2};
+  Bytes stream;
+  EXPECT_EQ(append_prefix_sei(stream, messages, {}, 0).kind(), ErrorKind::invalid_argument);
+  EXPECT_TRUE(stream.empty());
+}
+
+}  // namespace
+}  // namespace tesela
