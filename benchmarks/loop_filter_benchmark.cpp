@@ -26,9 +26,10 @@ class Scene {
     map.begin_picture(sps, pps, blocks);
     for_each_square(log2_size_, [&](int x, int y) {
       blocks.set_unit(x, y, {log2_size_, 32, 0});
-      blocks.set_motion(
-          {x, y, 1 << log2_size_, 1 << log2_size_},
-          {.vector = {Vector(static_cast<int>(random_() % 12), 0)}, .reference = {0, -1}});
+      blocks.set_motion({x, y, 1 << log2_size_, 1 << log2_size_},
+                        {.vector = {Vector(static_cast<int>(random_() % 12), 0)},
+                         .reference = {0, -1},
+                         .identity = {1, 0}});
     });
     paint(source);
     paint(picture);

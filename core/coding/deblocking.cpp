@@ -39,7 +39,7 @@ constexpr ClippedTable kBetaByQp(kBeta);
 constexpr ClippedTable kTcByQp(kTc);
 
 int mean_qp(UnitInfo p, UnitInfo q) { return (p.qp + q.qp + 1) >> 1; }
-int16_t keep_mask(UnitInfo unit) { return unit.is_unfiltered() ? -1 : 0; }
+int16_t keep_flag(UnitInfo unit) { return unit.bits & UnitInfo::kUnfiltered; }
 
 /// Gathers the edges of a run of CTUs into lists, and filters them while their samples are in the
 /// first-level cache.
@@ -47,7 +47,13 @@ template <typename Pixel>
 class EdgeBatch {
  public:
   EdgeBatch(const DeblockKernels<Pixel>& kernels, Picture& picture, const FilterMap& map)
-      : kernels_(kernels), picture_(picture), format_(picture.format()), map_(map) {}
+      : kernels_(kernels), picture_(picture), format_(picture.format()), map_(map) {
+    for (int cell = 0; cell < 64; ++cell) {
+      cells_[cell] = {
+          static_cast<int>((cell >> 3) * map.blocks().unit_stride()) + (cell & 7),
+          static_cast<int>((cell & ~7) * picture.plane<Pixel>(0).stride) + (cell & 7) * 8};
+    }
+  }
 
   /// Filters the left and top edges of `cells`, in each CTU of a row.
   void filter(int row, CellMask cells) {
@@ -73,12 +79,17 @@ class EdgeBatch {
     std::span<const EdgePiece> take() { return {pieces, std::exchange(count, 0)}; }
   };
 
+  /// How far a cell is from the first of its CTU.
+  struct CellOffsets {
+    int unit;
+    int luma;
+  };
+
   /// What the edges of one direction in one CTU have in common.
   struct Place {
     int x;
     int y;
     const UnitInfo* units;
-    ptrdiff_t unit_stride;
     ptrdiff_t to_p;  ///< From the unit after an edge to the one before it.
     Deblocking offsets;
   };
@@ -91,10 +102,7 @@ class EdgeBatch {
     const BlockMap& blocks = map_.blocks();
     const int x = column << blocks.log2_ctu_size();
     const int y = row << blocks.log2_ctu_size();
-    const Place place{x,
-                      y,
-                      &blocks.unit(x, y),
-                      blocks.unit_stride(),
+    const Place place{x, y, &blocks.unit(x, y),
                       kDirection == kVerticalEdge ? -1 : -blocks.unit_stride(),
                       map_.deblocking(column, row)};
     add_luma(luma_[kDirection], place, strengths);
@@ -109,18 +117,18 @@ class EdgeBatch {
     EdgePiece* piece = list.pieces + list.count;
     for (CellMask left = strengths.segment[0] | strengths.segment[1]; left != 0; left &= left - 1) {
       const int cell = std::countr_zero(left);
-      const UnitInfo* unit = place.units + (cell >> 3) * place.unit_stride + (cell & 7);
+      const UnitInfo* unit = place.units + cells_[cell].unit;
       const UnitInfo p = unit[place.to_p];
       const UnitInfo q = *unit;
       const int qp = mean_qp(p, q);
-      const auto has = [cell](CellMask mask) { return static_cast<int>((mask >> cell) & 1); };
+      const auto has = [bit = left & -left](CellMask mask) { return (mask & bit) != 0; };
       const int tc = kTcByQp[qp + 2 * has(strengths.intra) + place.offsets.tc_offset] << scale;
-      piece->offset = origin + (cell & ~7) * stride + (cell & 7) * 8;
+      piece->offset = origin + cells_[cell].luma;
       piece->tc[0] = static_cast<int16_t>(tc * has(strengths.segment[0]));
       piece->tc[1] = static_cast<int16_t>(tc * has(strengths.segment[1]));
       piece->beta = static_cast<int16_t>(kBetaByQp[qp + place.offsets.beta_offset] << scale);
-      piece->keep_p = keep_mask(p);
-      piece->keep_q = keep_mask(q);
+      piece->keep_p = keep_flag(p);
+      piece->keep_q = keep_flag(q);
       piece += tc != 0;
     }
     list.count = piece - list.pieces;
@@ -140,12 +148,12 @@ class EdgeBatch {
     List& list = chroma_[kDirection];
     for (; cells != 0; cells &= cells - 1) {
       const int cell = std::countr_zero(cells);
-      const UnitInfo* unit = place.units + (cell >> 3) * place.unit_stride + (cell & 7);
+      const UnitInfo* unit = place.units + cells_[cell].unit;
       const UnitInfo p = unit[place.to_p];
       const UnitInfo q = *unit;
       const int x = (place.x + (cell & 7) * 8) >> shift_x;
       const int y = (place.y + (cell & ~7)) >> shift_y;
-      EdgePiece piece{y * stride + x, {}, 0, keep_mask(p), keep_mask(q), 0};
+      EdgePiece piece{y * stride + x, {}, 0, keep_flag(p), keep_flag(q), 0};
       for (int plane = 0; plane < 2; ++plane) {
         const int qp =
             map_chroma_qp(mean_qp(p, q) + map_.pps().chroma_qp_offset[plane], format_.chroma);
@@ -176,6 +184,7 @@ class EdgeBatch {
   Picture& picture_;
   const PictureFormat format_;
   const FilterMap& map_;
+  CellOffsets cells_[64];
   List luma_[2];
   List chroma_[2];
 };

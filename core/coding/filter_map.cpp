@@ -7,39 +7,59 @@
 namespace tesela {
 namespace {
 
-/// Whether two vectors are a whole sample or more apart.
-bool far_apart(Vector a, Vector b) {
-  return (static_cast<unsigned>(a.x - b.x + 3) > 6) | (static_cast<unsigned>(a.y - b.y + 3) > 6);
-}
+// These few operations are in every baseline instruction set, and too brief for a kernel call.
+using Components = int16_t __attribute__((vector_size(16)));
+using Pair = uint64_t __attribute__((vector_size(16)));
 
-/// The same for the same reference picture in either list, and -1 for an unused list.
-int picture_of(const Motion& motion, int list) {
-  return motion.identity[list] | (motion.reference[list] >> 7);
-}
+/// Compares the motion of neighbours with that of one block (H.265 8.7.2.4). They are alike if
+/// their lists can be paired, straight or crosswise, with the same pictures and near vectors. An
+/// unused list has identity 0 and a zero vector, so it pairs only with another such.
+class MotionComparer {
+ public:
+  explicit MotionComparer(const Motion& motion)
+      : vectors_(
+            std::bit_cast<Components>(Pair{vectors_of(motion), std::rotl(vectors_of(motion), 32)})),
+        pictures_(pictures_of(motion)) {}
 
-/// H.265 8.7.2.4: blocks are alike if their lists can be paired, straight or crosswise, with the
-/// same pictures and near vectors. The outcome is hard to predict, so it takes no branch.
-bool motion_differs(const Motion& p, const Motion& q) {
-  const auto differs = [&](int p_list, int q_list) {
-    return (picture_of(p, p_list) != picture_of(q, q_list)) |
-           far_apart(p.vector[p_list], q.vector[q_list]);
-  };
-  return (differs(0, 0) | differs(1, 1)) & (differs(0, 1) | differs(1, 0));
-}
-
-/// Moves the even ones of 16 bits to the cells of the first column or row.
-template <EdgeDirection kDirection>
-CellMask cells_of_even_bits(unsigned bits) {
-  CellMask cells = bits & 0x5555;
-  if (kDirection == kVerticalEdge) {
-    cells = (cells | cells << 24) & 0x000000FF000000FF;
-    cells = (cells | cells << 12) & 0x000F000F000F000F;
-    return (cells | cells << 6) & kFirstCellColumn;
+  /// The outcome is hard to predict, so this takes no branch.
+  bool differs(const Motion& other) const {
+    const auto theirs = std::bit_cast<Components>(Pair{vectors_of(other), vectors_of(other)});
+    const Components high = theirs > vectors_ ? theirs : vectors_;
+    const Components low = theirs < vectors_ ? theirs : vectors_;
+    const Pair whole_samples = std::bit_cast<Pair>(distance(high, low) >> 2);
+    const uint64_t straight = whole_samples[0] | (pictures_of(other) ^ pictures_);
+    const uint64_t crosswise = whole_samples[1] | (pictures_of(other) ^ std::rotl(pictures_, 8));
+    return std::min(straight, crosswise) != 0;
   }
-  cells = (cells | cells >> 1) & 0x3333;
-  cells = (cells | cells >> 2) & 0x0F0F;
-  return (cells | cells >> 4) & 0xFF;
-}
+
+ private:
+  using Distances = uint16_t __attribute__((vector_size(16)));
+
+  static Distances distance(Components high, Components low) {
+    return std::bit_cast<Distances>(high) - std::bit_cast<Distances>(low);
+  }
+  static uint64_t vectors_of(const Motion& motion) {
+    return std::bit_cast<uint64_t>(motion.vector);
+  }
+  static uint16_t pictures_of(const Motion& motion) {
+    return std::bit_cast<uint16_t>(motion.identity);
+  }
+
+  Components vectors_;  ///< Both lists, straight and then crosswise.
+  uint16_t pictures_;
+};
+
+/// EdgeStrengths::segment for a CTU's left or top edge, from each of its segments on.
+template <EdgeDirection kDirection>
+constexpr auto kSegmentsFrom = [] {
+  std::array<std::array<CellMask, 2>, 17> from{};
+  for (int segment = 15; segment >= 0; --segment) {
+    from[segment] = from[segment + 1];
+    from[segment][segment % 2] |= CellMask{1}
+                                  << (segment / 2 * (kDirection == kVerticalEdge ? 8 : 1));
+  }
+  return from;
+}();
 
 }  // namespace
 
@@ -52,13 +72,15 @@ void FilterMap::begin_picture(const Sps& sps, const Pps& pps, const BlockMap& bl
 }
 
 template <EdgeDirection kDirection>
-void FilterMap::mark_motion_edge(Ctu& ctu, const Block& block, const Motion& motion) {
+[[gnu::always_inline]] inline void FilterMap::mark_motion_edge(Ctu& ctu, const Block& block,
+                                                               const Motion& motion) {
   constexpr bool kVertical = kDirection == kVerticalEdge;
   const int edge = kVertical ? block.x : block.y;
   const int end = edge + (kVertical ? block.width : block.height);
   const int first = inside_ctu(kVertical ? block.y : block.x) >> 2;
   const int count = (kVertical ? block.height : block.width) >> 2;
-  if (end % 8 == 0) ctu.motion_starts[kDirection][inside_ctu(end - 1) >> 3] |= 1 << first;
+  // A block that ends within a cell leaves a needless start, which does no harm.
+  ctu.motion_starts[kDirection][inside_ctu(end - 1) >> 3] |= 1 << first;
   if (edge % 8 != 0 || edge == 0) return;
 
   const int x = block.x - kVertical;
@@ -67,24 +89,26 @@ void FilterMap::mark_motion_edge(Ctu& ctu, const Block& block, const Motion& mot
   const ptrdiff_t step = kVertical ? blocks_->motion_stride() : 1;
   const unsigned span = (1U << count) - 1;
   const unsigned recorded = ctu_at(x, y).motion_starts[kDirection][inside_ctu(edge - 1) >> 3];
+  const auto from = [&](int segment) {
+    return std::bit_cast<Pair>(kSegmentsFrom<kDirection>[first + segment]);
+  };
 
   // An intra neighbour gives a meaningless answer, which its own strength overrides.
-  unsigned differing = 0;
-  for (unsigned starts = ((recorded >> first) & span) | 1; starts != 0; starts &= starts - 1) {
+  const MotionComparer comparer(motion);
+  Pair differing = from(0) & -CellMask{comparer.differs(*neighbours)};
+  for (unsigned starts = (recorded >> first) & span & ~1U; starts != 0; starts &= starts - 1) {
     const int start = std::countr_zero(starts);
-    const unsigned differs = motion_differs(neighbours[start * step], motion);
-    differing = (differing & ((1U << start) - 1)) | (-differs << start);
+    const CellMask differs = -CellMask{comparer.differs(neighbours[start * step])};
+    differing ^= (differing ^ differs) & from(start);
   }
-  differing = (differing & span) << first;
-
-  const int shift = kVertical ? inside_ctu(edge) >> 3 : inside_ctu(edge);
-  ctu.leading[kDirection].segment[0] |= cells_of_even_bits<kDirection>(differing) << shift;
-  ctu.leading[kDirection].segment[1] |= cells_of_even_bits<kDirection>(differing >> 1) << shift;
+  differing = (differing & ~from(count)) << (kVertical ? inside_ctu(edge) >> 3 : inside_ctu(edge));
+  ctu.leading[kDirection].segment[0] |= differing[0];
+  ctu.leading[kDirection].segment[1] |= differing[1];
 }
 
 void FilterMap::mark_prediction(const Block& block) {
   Ctu& ctu = ctu_at(block.x, block.y);
-  const Motion motion = blocks_->motion(block.x + block.width - 1, block.y + block.height - 1);
+  const Motion& motion = blocks_->motion(block.x + block.width - 1, block.y + block.height - 1);
   mark_motion_edge<kVerticalEdge>(ctu, block, motion);
   mark_motion_edge<kHorizontalEdge>(ctu, block, motion);
 }

@@ -17,7 +17,7 @@ struct alignas(16) EdgePiece {
   int32_t offset;             ///< Of the first line's sample q0, from the origin of the plane.
   std::array<int16_t, 2> tc;  ///< Of each segment; zero leaves it alone.
   int16_t beta;               ///< Luma only.
-  int16_t keep_p;             ///< -1 if the samples before the edge must stay, else 0.
+  int16_t keep_p;             ///< Positive if the samples before the edge must stay, else 0.
   int16_t keep_q;
   int16_t unused;
 };

@@ -49,9 +49,16 @@ HWY_INLINE void scatter(D d, hn::Vec<D> samples, hn::TFromD<D>* const* starts, p
   }
 }
 
+/// Hides a value from the compiler, which would otherwise keep dozens of addresses on the stack
+/// between the loads and the stores.
+HWY_INLINE ptrdiff_t opaque(ptrdiff_t offset) {
+  asm volatile("" : "+r"(offset));
+  return offset;
+}
+
 template <typename Pixel, size_t kRuns>
 HWY_INLINE Vec load_row(const std::array<Pixel*, kRuns>& starts, ptrdiff_t offset) {
-  const auto samples = gather<kRuns>(Pixels<Pixel>(), starts.data(), offset);
+  const auto samples = gather<kRuns>(Pixels<Pixel>(), starts.data(), opaque(offset));
   if constexpr (sizeof(Pixel) == 1) {
     return hn::PromoteTo(kWords, samples);
   } else {
@@ -59,23 +66,23 @@ HWY_INLINE Vec load_row(const std::array<Pixel*, kRuns>& starts, ptrdiff_t offse
   }
 }
 
-/// Stores two rows, the second one `stride` after the first.
 template <typename Pixel, size_t kRuns>
 HWY_INLINE void store_pair(Vec first, Vec second, const std::array<Pixel*, kRuns>& starts,
-                           ptrdiff_t offset, ptrdiff_t stride) {
+                           ptrdiff_t first_offset, ptrdiff_t second_offset) {
+  const ptrdiff_t offsets[2] = {opaque(first_offset), opaque(second_offset)};
   const hn::Repartition<Pixel, Words> d;
   if constexpr (sizeof(Pixel) == 1) {
     constexpr size_t kPerPiece = kRuns / kPieces;
     std::array<Pixel*, 2 * kRuns> both;
     for (size_t run = 0; run < kRuns; ++run) {
       const size_t place = run + run / kPerPiece * kPerPiece;
-      both[place] = starts[run];
-      both[place + kPerPiece] = starts[run] + stride;
+      both[place] = starts[run] + offsets[0];
+      both[place + kPerPiece] = starts[run] + offsets[1];
     }
-    scatter<2 * kRuns>(d, pack_blocks(d, first, second), both.data(), offset);
+    scatter<2 * kRuns>(d, pack_blocks(d, first, second), both.data(), 0);
   } else {
-    scatter<kRuns>(d, hn::BitCast(d, first), starts.data(), offset);
-    scatter<kRuns>(d, hn::BitCast(d, second), starts.data(), offset + stride);
+    scatter<kRuns>(d, hn::BitCast(d, first), starts.data(), offsets[0]);
+    scatter<kRuns>(d, hn::BitCast(d, second), starts.data(), offsets[1]);
   }
 }
 
@@ -166,9 +173,10 @@ struct Limits {
 HWY_INLINE Limits limits_of(const EdgePiece* pieces) {
   constexpr int kTc = offsetof(EdgePiece, tc) / 2;
   const Vec fields = hn::LoadU(kWords, reinterpret_cast<const int16_t*>(pieces));
+  const Vec set = hn::VecFromMask(kWords, fields > hn::Zero(kWords));
   return {spread<kTc, kTc + 1>(fields), spread<offsetof(EdgePiece, beta) / 2>(fields),
-          spread<offsetof(EdgePiece, keep_p) / 2>(fields),
-          spread<offsetof(EdgePiece, keep_q) / 2>(fields)};
+          spread<offsetof(EdgePiece, keep_p) / 2>(set),
+          spread<offsetof(EdgePiece, keep_q) / 2>(set)};
 }
 
 HWY_INLINE Vec curvature(const Side& side) { return hn::Abs(side.s2 + side.s0 - twice(side.s1)); }
@@ -283,9 +291,9 @@ void filter_luma(Plane<Pixel> plane, std::span<const EdgePiece> pieces, int bit_
       transpose(p, q);
       store_pair(p.s3, q.s3, at, 0, 7 * stride);
     }
-    store_pair(p.s2, p.s1, at, stride, stride);
-    store_pair(p.s0, q.s0, at, 3 * stride, stride);
-    store_pair(q.s1, q.s2, at, 5 * stride, stride);
+    store_pair(p.s2, p.s1, at, stride, 2 * stride);
+    store_pair(p.s0, q.s0, at, 3 * stride, 4 * stride);
+    store_pair(q.s1, q.s2, at, 5 * stride, 6 * stride);
   }
 }
 
@@ -318,7 +326,7 @@ void filter_chroma(Plane<Pixel> cb, Pixel* cr, std::span<const EdgePiece> pieces
       transpose_halves(p1, p0, q0, q1);
       store_pair(p1, q1, at, 0, 3 * stride);
     }
-    store_pair(p0, q0, at, stride, stride);
+    store_pair(p0, q0, at, stride, 2 * stride);
   }
 }
 

@@ -16,10 +16,11 @@ namespace tesela::HWY_NAMESPACE {
 #if TESELA_VECTOR_TARGET
 namespace {
 
-constexpr hn::ScalableTag<int8_t> kBytes;
-constexpr hn::ScalableTag<uint8_t> kUnsigned;
-constexpr hn::ScalableTag<int16_t> kWords;
-constexpr hn::ScalableTag<uint64_t> kSums;
+// Wider vectors would be half empty for subsampled chroma.
+constexpr hn::CappedTag<int8_t, 32> kBytes;
+constexpr hn::CappedTag<uint8_t, 32> kUnsigned;
+constexpr hn::CappedTag<int16_t, 16> kWords;
+constexpr hn::CappedTag<uint64_t, 4> kSums;
 constexpr int kColumns = kLanesOf<decltype(kBytes)>;
 using Bytes = hn::Vec<decltype(kBytes)>;
 using Sums = hn::Vec<decltype(kSums)>;

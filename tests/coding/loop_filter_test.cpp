@@ -120,8 +120,9 @@ class RandomPicture {
     for (int list = 0; list < 2; ++list) {
       if ((lists >> list & 1) == 0) continue;
       motion.reference[list] = static_cast<int8_t>(between(0, 3));
-      motion.identity[list] = one_in(4);
+      motion.identity[list] = 1 + one_in(4);
       motion.vector[list] = {between(-2, 3), between(-2, 2)};
+      if (one_in(8)) motion.vector[list].x = one_in(2) ? INT16_MIN : INT16_MAX;
     }
     return motion;
   }

@@ -1,9 +1,8 @@
 #include "encoder/search/sao_search.h"
 
 #include <algorithm>
-#include <cstdlib>
+#include <bit>
 #include <optional>
-#include <span>
 
 #include "base/arithmetic.h"
 
@@ -17,6 +16,9 @@ constexpr double kTypeBits = 2.3;
 constexpr double kEdgeClassBits = 2;
 constexpr double kBandPositionBits = 5;
 
+/// Odd, so that a sample meets every line of the transform grid equally often.
+constexpr int kSampleStep = 5;
+
 /// Costs are changes in squared error, plus lambda times the bits.
 template <typename Value>
 struct Priced {
@@ -24,13 +26,24 @@ struct Priced {
   double cost = 0;
 };
 
+/// A bit for each edge class, and then one for bands.
+using Kinds = unsigned;
+constexpr int kBandKind = kSaoEdgeClasses;
+constexpr Kinds kEdgeKinds = (1U << kBandKind) - 1;
+constexpr Kinds kAllKinds = kEdgeKinds | 1U << kBandKind;
+
+Kinds kind_of(const SaoPlane& sao) {
+  if (sao.type == SaoType::off) return 0;
+  return 1U << (sao.type == SaoType::band ? kBandKind : sao.position);
+}
+
 /// Prices the offsets of one plane of a CTU. It gathers statistics only when they are asked for.
 template <typename Pixel>
 class PlaneJudge {
  public:
   PlaneJudge(const SaoStatisticsKernels<Pixel>& kernels, const Picture& source,
              const Picture& deblocked, const FilterMap& map, int plane, const Block& luma_area,
-             const SaoSettings& settings)
+             const SaoSettings& settings, int line_step)
       : kernels_(kernels),
         lambda_(settings.lambda),
         bit_depth_(deblocked.format().depth(plane)),
@@ -47,13 +60,11 @@ class PlaneJudge {
     const int top = std::max(y, 1);
     const int right = std::min(x + width, format.plane_width(plane) - 1);
     const int bottom = y + height - divide_up(height, 8);
-    // An odd step meets every line of the transform grid equally often.
-    const int step = settings.effort == SaoEffort::fast ? 3 : 1;
     region_ = {source.plane<Pixel>(plane).at(left, top),
                deblocked.plane<Pixel>(plane).at(left, top), right - left,
-               divide_up(bottom - top, step)};
-    region_.source.stride *= step;
-    region_.deblocked.stride *= step;
+               divide_up(bottom - top, line_step)};
+    region_.source.stride *= line_step;
+    region_.deblocked.stride *= line_step;
     weight_ = (plane > 0 ? settings.chroma_weight : 1) * width * height /
               (region_.width * region_.height);
   }
@@ -144,29 +155,61 @@ class PlaneJudge {
   std::optional<BandTallies> bands_;
 };
 
-/// Chooses for planes that share their type and edge class: luma, or Cb and Cr. Returns the cost.
+/// Prices the parameters of a CTU, on every `line_step`th line.
 template <typename Pixel>
-double choose_planes(std::span<std::optional<PlaneJudge<Pixel>>> judges, bool try_bands,
-                     double lambda, SaoPlane* chosen) {
-  double best = lambda * kOffBits;
-  const auto consider = [&](double shared_bits, auto best_of) {
-    std::array<SaoPlane, 2> planes;
-    double cost = lambda * shared_bits;
-    for (size_t index = 0; index < judges.size(); ++index) {
-      const Priced<SaoPlane> plane = best_of(*judges[index]);
-      planes[index] = plane.value;
-      cost += plane.cost;
+class CtuJudge {
+ public:
+  CtuJudge(const SaoStatisticsKernels<Pixel>& kernels, const Picture& source,
+           const Picture& deblocked, const FilterMap& map, const Block& area,
+           const SaoSettings& settings, int line_step)
+      : lambda_(settings.lambda) {
+    for (int plane = 0; plane < deblocked.format().planes(); ++plane) {
+      if (plane == 0 ? !settings.luma : !settings.chroma) continue;
+      planes_[plane].emplace(kernels, source, deblocked, map, plane, area, settings, line_step);
     }
-    if (cost >= best) return;
-    best = cost;
-    std::copy_n(planes.begin(), judges.size(), chosen);
-  };
-  for (int edge_class = 0; edge_class < kSaoEdgeClasses; ++edge_class) {
-    consider(kTypeBits + kEdgeClassBits, [=](auto& judge) { return judge.best_edges(edge_class); });
   }
-  if (try_bands) consider(kTypeBits, [](auto& judge) { return judge.best_bands(); });
-  return best;
-}
+
+  /// The best parameters of the given kinds, or none. The cost leaves out the merge flags.
+  Priced<SaoParameters> best(Kinds luma, Kinds chroma) {
+    Priced<SaoParameters> chosen;
+    if (planes_[0]) chosen.cost += choose(0, 1, luma, chosen.value);
+    if (planes_[1]) chosen.cost += choose(1, 3, chroma, chosen.value);
+    return chosen;
+  }
+
+  double error_change(const SaoParameters& parameters) {
+    double change = 0;
+    for (int plane = 0; plane < 3; ++plane) {
+      if (planes_[plane]) change += planes_[plane]->error_change(parameters[plane]);
+    }
+    return change;
+  }
+
+ private:
+  /// Chooses for planes [first, end), which share their type and edge class. Returns the cost.
+  double choose(int first, int end, Kinds kinds, SaoParameters& chosen) {
+    double best_cost = lambda_ * kOffBits;
+    for (; kinds != 0; kinds &= kinds - 1) {
+      const int kind = std::countr_zero(kinds);
+      SaoParameters trial = chosen;
+      double cost = lambda_ * (kind == kBandKind ? kTypeBits : kTypeBits + kEdgeClassBits);
+      for (int plane = first; plane < end; ++plane) {
+        PlaneJudge<Pixel>& judge = *planes_[plane];
+        const Priced<SaoPlane> sao =
+            kind == kBandKind ? judge.best_bands() : judge.best_edges(kind);
+        trial[plane] = sao.value;
+        cost += sao.cost;
+      }
+      if (cost >= best_cost) continue;
+      best_cost = cost;
+      chosen = trial;
+    }
+    return best_cost;
+  }
+
+  double lambda_;
+  std::array<std::optional<PlaneJudge<Pixel>>, 3> planes_;
+};
 
 }  // namespace
 
@@ -178,31 +221,27 @@ SaoChoice SaoSearch<Pixel>::decide(const Picture& source, const Picture& deblock
   const int size = 1 << blocks.log2_ctu_size();
   const Block area{column * size, row * size, std::min(size, blocks.width() - column * size),
                    std::min(size, blocks.height() - row * size)};
-  std::array<std::optional<PlaneJudge<Pixel>>, 3> judges;
-  for (int plane = 0; plane < deblocked.format().planes(); ++plane) {
-    if (plane == 0 ? settings.luma : settings.chroma) {
-      judges[plane].emplace(kernels_, source, deblocked, map, plane, area, settings);
-    }
+  CtuJudge<Pixel> sample(kernels_, source, deblocked, map, area, settings, kSampleStep);
+  CtuJudge<Pixel> whole(kernels_, source, deblocked, map, area, settings, 1);
+  CtuJudge<Pixel>& judge = settings.effort == SaoEffort::fast ? sample : whole;
+
+  Kinds luma = settings.effort == SaoEffort::full ? kAllKinds : kEdgeKinds;
+  Kinds chroma = settings.effort == SaoEffort::fast ? kEdgeKinds : kAllKinds;
+  const bool screens = settings.effort == SaoEffort::medium;
+  if (screens) {
+    const SaoParameters promising = sample.best(luma, chroma).value;
+    luma = kind_of(promising[0]);
+    chroma = kind_of(promising[1]);
   }
+  const Priced<SaoParameters> own = judge.best(luma, chroma);
 
   const bool has_left = column > 0 && blocks.ctu(column - 1, row) == blocks.ctu(column, row);
   const bool has_up = row > 0 && blocks.ctu(column, row - 1) == blocks.ctu(column, row);
   const double flag_cost = settings.lambda * kMergeFlagBits;
-  Priced<SaoChoice> best{{}, flag_cost * (has_left + has_up)};
-  if (judges[0]) {
-    best.cost += choose_planes<Pixel>({&judges[0], 1}, settings.effort == SaoEffort::full,
-                                      settings.lambda, &best.value.parameters[0]);
-  }
-  if (judges[1]) {
-    best.cost += choose_planes<Pixel>({&judges[1], 2}, settings.effort != SaoEffort::fast,
-                                      settings.lambda, &best.value.parameters[1]);
-  }
-
+  Priced<SaoChoice> best{{own.value}, own.cost + flag_cost * (has_left + has_up)};
   const auto consider = [&](SaoChoice::Merge merge, const SaoParameters& parameters, int flags) {
-    double cost = flag_cost * flags;
-    for (int plane = 0; plane < 3; ++plane) {
-      if (judges[plane]) cost += judges[plane]->error_change(parameters[plane]);
-    }
+    if (screens && sample.error_change(parameters) > 0) return;
+    const double cost = flag_cost * flags + judge.error_change(parameters);
     if (cost < best.cost) best = {{parameters, merge}, cost};
   };
   if (has_left) consider(SaoChoice::Merge::left, map.sao(column - 1, row), 1);

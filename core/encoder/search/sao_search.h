@@ -8,9 +8,9 @@
 namespace tesela {
 
 enum class SaoEffort {
-  fast = 1,  ///< Edge classes, judged on every third line.
-  medium,    ///< Edge classes, and bands for chroma.
-  full,
+  fast = 1,  ///< Edge classes only, judged on a sample of the lines.
+  medium,    ///< Bands for chroma too. What wins on the sample is judged again on all lines.
+  full,      ///< Everything, on all lines.
 };
 
 struct SaoSettings {
