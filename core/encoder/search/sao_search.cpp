@@ -85,7 +85,9 @@ class PlaneJudge {
     const BandTallies& tallies = bands();
     std::array<Priced<int8_t>, kSaoBands + 3> offsets;
     for (int band = 0; band < kSaoBands; ++band) {
-      offsets[band] = best_offset(tallies[band], tallies[band].error < 0 ? -1 : 1, 1);
+      const SaoTally& tally = tallies[band];
+      offsets[band] = tally.count == 0 ? Priced<int8_t>{0, lambda_}
+                                       : best_offset(tally, tally.error < 0 ? -1 : 1, 1);
     }
     std::copy_n(offsets.begin(), 3, offsets.begin() + kSaoBands);
 
@@ -129,18 +131,14 @@ class PlaneJudge {
     return weight_ * (scaled * (tally.count * scaled - 2 * tally.error));
   }
 
-  /// The cost is convex beyond zero, so the search stops when it rises.
+  /// Each step of the size costs a bit, so beyond zero the cost is a parabola.
   Priced<int8_t> best_offset(const SaoTally& tally, int sign, int sign_bits) const {
-    Priced<int8_t> best{0, lambda_};
-    double previous = 0;
-    for (int size = 1; size <= largest_offset_; ++size) {
-      const double change = error_change(tally, sign * size);
-      if (change >= previous) break;
-      previous = change;
-      const double cost = change + lambda_ * (size + (size < largest_offset_) + sign_bits);
-      if (cost < best.cost) best = {static_cast<int8_t>(sign * size), cost};
-    }
-    return best;
+    const double step_cost = lambda_ / (2 * weight_ * unit_);
+    const double vertex = (sign * tally.error - step_cost) / (std::max(tally.count, 1) * unit_);
+    const int size = std::min(static_cast<int>(std::max(vertex + 0.5, 1.0)), largest_offset_);
+    const int bits = size + (size < largest_offset_) + sign_bits;
+    const double cost = error_change(tally, sign * size) + lambda_ * bits;
+    return {static_cast<int8_t>(sign * size * (cost < lambda_)), std::min(cost, lambda_)};
   }
 
   const SaoStatisticsKernels<Pixel>& kernels_;
