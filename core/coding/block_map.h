@@ -4,7 +4,7 @@
 #include <cstring>
 
 #include "base/plane.h"
-#include "coding/motion.h"
+#include "syntax/motion.h"
 
 namespace tesela {
 
@@ -74,6 +74,15 @@ class BlockMap {
         return fill_units<4>(first, info);
       default:
         return fill_units<8>(first, info);
+    }
+  }
+
+  /// Changes the QP alone, so other threads may read the unit's flags meanwhile.
+  void set_qp(int x, int y, int log2_size, int qp) {
+    const int cells = 1 << (log2_size - 3);
+    for (int row = 0; row < cells; ++row) {
+      UnitInfo* first = &units_(x >> 3, (y >> 3) + row);
+      for (int column = 0; column < cells; ++column) first[column].qp = static_cast<int8_t>(qp);
     }
   }
 

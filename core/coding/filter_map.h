@@ -5,8 +5,8 @@
 
 #include "base/plane.h"
 #include "coding/block_map.h"
-#include "coding/motion.h"
 #include "dsp/deblock.h"
+#include "syntax/motion.h"
 #include "syntax/sao_parameters.h"
 #include "syntax/slice_header.h"
 

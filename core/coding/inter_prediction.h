@@ -3,9 +3,9 @@
 #include <cstdint>
 
 #include "base/plane.h"
-#include "coding/motion.h"
 #include "coding/references.h"
 #include "dsp/inter.h"
+#include "syntax/motion.h"
 
 namespace tesela {
 

@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "coding/motion.h"
 #include "coding/neighbours.h"
 #include "coding/references.h"
+#include "syntax/motion.h"
 #include "syntax/partition.h"
 
 namespace tesela {

@@ -6,7 +6,7 @@
 
 #include "base/picture.h"
 #include "coding/block_map.h"
-#include "coding/motion.h"
+#include "syntax/motion.h"
 #include "syntax/slice_header.h"
 
 namespace tesela {

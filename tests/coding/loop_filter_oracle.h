@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "base/plane.h"
-#include "coding/motion.h"
+#include "syntax/motion.h"
 #include "syntax/sao_parameters.h"
 #include "syntax/slice_header.h"
 
