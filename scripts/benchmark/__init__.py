@@ -1,0 +1,1 @@
+"""Measures Tesela against its peers, through the real ffmpeg."""
