@@ -238,6 +238,10 @@ class WordColumnFilter {
  public:
   using Vector = typename Tile::Vector;
   struct RowPair {
+    // GCC would compile an implicit constructor without the target's attributes.
+    HWY_INLINE RowPair() : RowPair(Vector(), Vector()) {}
+    HWY_INLINE RowPair(Vector low_half, Vector high_half) : low(low_half), high(high_half) {}
+
     Vector low;
     Vector high;
   };
