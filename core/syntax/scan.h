@@ -28,7 +28,7 @@ constexpr Scan make_scan(ScanOrder order, int width, int height) {
       positions[count++] = {static_cast<uint8_t>(x), static_cast<uint8_t>(y)};
     }
   };
-  for (int line = 0; count < width * height; ++line) {
+  for (int line = 0; line < width + height - 1; ++line) {
     if (order == ScanOrder::diagonal) {
       for (int x = 0; x <= line; ++x) visit(x, line - x);
     } else if (order == ScanOrder::horizontal) {
