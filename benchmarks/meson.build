@@ -1,7 +1,7 @@
 benchmark_sources = files(
   'loop_filter_benchmark.cpp',
   'prediction_benchmark.cpp',
-  'residual_benchmarks.cpp',
+  'residual_benchmark.cpp',
 )
 
 # Build with `ninja -C build benchmarks/kernel_benchmarks`.

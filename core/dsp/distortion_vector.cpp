@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <type_traits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/distortion_vector.cpp"
@@ -55,7 +56,7 @@ class SadSum {
 
   HWY_INLINE SadSum() : sums_(hn::Zero(Sums())), pending_(hn::Zero(D())) {}
 
-  /// At most eight times between flushes.
+  /// For 16-bit samples, at most eight times between flushes.
   HWY_INLINE void add(hn::Vec<D> first, hn::Vec<D> second) {
     if constexpr (kBytes) {
       const auto sums = sum_absolute_differences(hn::Repartition<uint64_t, D>(), first, second);
@@ -78,44 +79,71 @@ class SadSum {
   hn::Vec<D> pending_;
 };
 
-/// Compares a strip with `kCount` candidates.
-template <int kWidth, class D, int kCount, typename Pixel>
-HWY_INLINE void add_sads(SadSum<D> (&sums)[kCount], Plane<const Pixel> source,
-                         Plane<const Pixel> reference, const int32_t* offsets, int height) {
+/// Compares `kRows` rows of a strip with `kCount` candidates, and moves the views past them.
+template <int kWidth, int kRows, class D, int kCount, typename Pixel>
+HWY_INLINE void add_sads(SadSum<D> (&sums)[kCount], Plane<const Pixel>& source,
+                         Plane<const Pixel> (&candidates)[kCount]) {
   using Rows = FourRows<kWidth, D>;
-  // Fewer rows at a time for several candidates, whose addresses would not fit the registers.
-  constexpr int kRows = kCount == 1 && Rows::kVectors <= 8 ? 4 : kRowsPerVector<kWidth, D>;
-  constexpr int kVectors = kRows * kWidth / kLanesOf<D>;
-  do {
+  // Two rows are as many as one address reaches without arithmetic.
+  constexpr int kStep = std::max(std::min(kRows, 2), kRowsPerVector<kWidth, D>);
+  constexpr int kVectors = kStep * kWidth / kLanesOf<D>;
+#pragma GCC unroll 8
+  for (int y = 0; y < kRows; y += kStep) {
 #pragma GCC unroll 8
     for (int i = 0; i < kVectors; ++i) {
       const auto samples = load_rows<kWidth>(D(), &source(Rows::x(i), Rows::y(i)), source.stride);
 #pragma GCC unroll 4
-      for (int candidate = 0; candidate < kCount; ++candidate) {
-        const Pixel* other = &reference(Rows::x(i), Rows::y(i)) + offsets[candidate];
-        sums[candidate].add(load_rows<kWidth>(D(), other, reference.stride), samples);
+      for (int k = 0; k < kCount; ++k) {
+        const Pixel* other = &candidates[k](Rows::x(i), Rows::y(i));
+        sums[k].add(samples, load_rows<kWidth>(D(), other, candidates[k].stride));
       }
     }
+    advance(source, kStep);
 #pragma GCC unroll 4
-    for (SadSum<D>& sum : sums) sum.flush();
-    source = source.at(0, kRows);
-    reference = reference.at(0, kRows);
+    for (Plane<const Pixel>& candidate : candidates) advance(candidate, kStep);
+  }
+#pragma GCC unroll 4
+  for (SadSum<D>& sum : sums) sum.flush();
+}
+
+template <int kWidth, class D, int kCount, typename Pixel>
+HWY_INLINE void add_strip_sads(SadSum<D> (&sums)[kCount], Plane<const Pixel> source,
+                               Plane<const Pixel> (&candidates)[kCount], int height) {
+  constexpr int kRows = std::min(4, 8 * kLanesOf<D> / kWidth);
+  do {
+    add_sads<kWidth, kRows>(sums, source, candidates);
     height -= kRows;
   } while (height > 0);
+}
+
+template <typename Pixel, int kWidth>
+HWY_NOINLINE uint32_t sad_of_strip(Plane<const Pixel> first, Plane<const Pixel> second,
+                                   int height) {
+  using Sum = SadSum<SadTag<Pixel, kWidth>>;
+  Sum sums[1];
+  Plane<const Pixel> candidates[1] = {second};
+  add_strip_sads<kWidth>(sums, first, candidates, height);
+  return add_lanes(typename Sum::Sums(), sums[0].lanes());
 }
 
 template <typename Pixel, int kWidth>
 uint32_t sad(Plane<const Pixel> first, Plane<const Pixel> second, int height) {
   constexpr int kLeft = kLeftStrip<kWidth>;
   if constexpr (kLeft < kWidth) {
-    return sad<Pixel, kLeft>(first, second, height) +
-           sad<Pixel, kWidth - kLeft>(first.at(kLeft, 0), second.at(kLeft, 0), height);
+    return sad_of_strip<Pixel, kLeft>(first, second, height) +
+           sad_of_strip<Pixel, kWidth - kLeft>(first.at(kLeft, 0), second.at(kLeft, 0), height);
   } else {
-    using Sum = SadSum<SadTag<Pixel, kWidth>>;
-    constexpr int32_t kNoOffset = 0;
-    Sum sums[1];
-    add_sads<kWidth>(sums, first, second, &kNoOffset, height);
-    return add_lanes(typename Sum::Sums(), sums[0].lanes());
+    // Small squares are common, and short enough for a loop to show.
+    if constexpr (kWidth * sizeof(Pixel) <= 16) {
+      if (HWY_LIKELY(height == kWidth)) {
+        using Sum = SadSum<SadTag<Pixel, kWidth>>;
+        Sum sums[1];
+        Plane<const Pixel> candidates[1] = {second};
+        add_sads<kWidth, kWidth>(sums, first, candidates);
+        return add_lanes(typename Sum::Sums(), sums[0].lanes());
+      }
+    }
+    return sad_of_strip<Pixel, kWidth>(first, second, height);
   }
 }
 
@@ -163,7 +191,9 @@ HWY_INLINE hn::Vec128<uint32_t> four_sads(Plane<const Pixel> source, Plane<const
   } else {
     using D = SadTag<Pixel, kWidth>;
     SadSum<D> sums[4];
-    add_sads<kWidth>(sums, source, reference, offsets, height);
+    Plane<const Pixel> candidates[4] = {reference.at(offsets[0], 0), reference.at(offsets[1], 0),
+                                        reference.at(offsets[2], 0), reference.at(offsets[3], 0)};
+    add_strip_sads<kWidth>(sums, source, candidates, height);
     return add_blocks(hn::Repartition<uint32_t, D>(), totals_by_block(sums));
   }
 }
@@ -174,7 +204,7 @@ void sad_of_four(Plane<const Pixel> source, Plane<const Pixel> reference, const 
   hn::StoreU(four_sads<kWidth>(source, reference, offsets, height), hn::Full128<uint32_t>(), sums);
 }
 
-/// The sum of 32-bit lanes, taken as unsigned, without overflow.
+/// Adds pairs of 32-bit lanes, taken as unsigned.
 template <class D>
 HWY_INLINE hn::Vec<hn::Repartition<uint64_t, D>> widen_sums(D /*d*/, hn::Vec<D> sums) {
   const hn::Repartition<uint64_t, D> wide;
@@ -231,8 +261,8 @@ uint64_t squared_error(Plane<const Pixel> first, Plane<const Pixel> second, int 
         squares.add(i, load_difference<kWidth>(D(), first.at(Rows::x(i), Rows::y(i)),
                                                second.at(Rows::x(i), Rows::y(i))));
       }
-      first = first.at(0, 4);
-      second = second.at(0, 4);
+      advance(first, 4);
+      advance(second, 4);
       height -= 4;
     } while (height > 0);
     return squares.total();
@@ -256,7 +286,7 @@ SampleMoments moments(Plane<const Pixel> samples, int height) {
 #pragma GCC unroll 32
       for (int i = 0; i < Rows::kVectors; ++i) {
         const auto values =
-            load_widened<kWidth>(D(), &samples(Rows::x(i), y + Rows::y(i)), samples.stride);
+            load_sample_rows<kWidth>(D(), &samples(Rows::x(i), y + Rows::y(i)), samples.stride);
         squares.add(i, values);
         sums = hn::Add(sums, multiply_add_pairs(wide, values, hn::Set(D(), 1)));
       }
@@ -294,8 +324,8 @@ void sad_by_sixteenths(Plane<const Pixel> first, Plane<const Pixel> second, uint
         if constexpr (sizeof(Lane) == sizeof(Pixel)) {
           sum.add(hn::LoadU(D(), &first(x, row)), hn::LoadU(D(), &second(x, row)));
         } else {
-          sum.add(load_widened<kSize>(D(), &first(x, row), 0),
-                  load_widened<kSize>(D(), &second(x, row), 0));
+          sum.add(load_sample_rows<kSize>(D(), &first(x, row), 0),
+                  load_sample_rows<kSize>(D(), &second(x, row), 0));
         }
         if (row % 4 == std::min(kSize / 4, 4) - 1) sum.flush();
       }
@@ -303,8 +333,8 @@ void sad_by_sixteenths(Plane<const Pixel> first, Plane<const Pixel> second, uint
     }
     const auto quarters = sum_quarters<kSize / kColumnsPerSum>(column_sums);
     hn::StoreU(hn::BitCast(four_sums, quarters), four_sums, sums + 4 * band);
-    first = first.at(0, kSize / 4);
-    second = second.at(0, kSize / 4);
+    advance(first, kSize / 4);
+    advance(second, kSize / 4);
   }
 }
 
@@ -322,8 +352,8 @@ void copy(Plane<Pixel> out, Plane<const Pixel> samples, int height) {
         for (int x = 0; x < kWidth; x += kLanesOf<D>)
           hn::StoreU(hn::LoadU(D(), &samples(x, y)), D(), &out(x, y));
       }
-      out = out.at(0, 4);
-      samples = samples.at(0, 4);
+      advance(out, 4);
+      advance(samples, 4);
     }
   }
 }

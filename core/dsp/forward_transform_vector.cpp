@@ -67,7 +67,7 @@ constexpr WeightPairs<1, 32> kMirrorSigns8{
 template <class D, typename Pixel>
 HWY_INLINE hn::Vec<D> repeat_difference(D d, const Pixel* source, const Pixel* prediction) {
   if constexpr (kLanesOf<D> == 8) {
-    return hn::Sub(load_widened<8>(d, source, 0), load_widened<8>(d, prediction, 0));
+    return hn::Sub(load_sample_rows<8>(d, source, 0), load_sample_rows<8>(d, prediction, 0));
   } else if constexpr (sizeof(Pixel) == 1) {
     const hn::Repartition<uint8_t, D> bytes;
     const auto pairs = hn::InterleaveLower(bytes, repeat_bytes<8>(bytes, source),

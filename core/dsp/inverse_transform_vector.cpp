@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <array>
+#include <cstddef>
 #include <cstdint>
 
 #include "base/arithmetic.h"
@@ -50,7 +52,7 @@ struct SampleOutput {
   template <int kWidth, int kRowStep = 1, class D>
   HWY_INLINE void put(D d, hn::Vec<D> values, int x, int y, int bit_depth) const {
     const ptrdiff_t stride = kRowStep * samples.stride;
-    const auto sums = hn::SaturatedAdd(load_widened<kWidth>(d, &samples(x, y), stride), values);
+    const auto sums = hn::SaturatedAdd(load_sample_rows<kWidth>(d, &samples(x, y), stride), values);
     store_clipped<kWidth>(sums, d, &samples(x, y), stride, bit_depth);
   }
 
@@ -238,8 +240,9 @@ class LargeInverse {
     for (int group = 0; group < row_groups; ++group) {
       for (int u = 0; u < kWidth; u += kLanesOf<Row>) {
 #pragma GCC unroll 2
-        for (int set = 2 * group; set < 2 * group + 2; ++set) {
-          int16_t* row = coefficients + (set + 2 * group) * kWidth + u;
+        for (int parity = 0; parity < 2; ++parity) {
+          const int set = 2 * group + parity;
+          int16_t* row = coefficients + (4 * group + parity) * kWidth + u;
           const auto first = hn::Load(d, row);
           const auto second = hn::Load(d, row + 2 * kWidth);
           hn::Store(hn::Zero(d), d, row);
@@ -301,20 +304,44 @@ class LargeInverse {
     }
   }
 
+  /// The same, with `high` reversed.
+  template <class D>
+  static HWY_INLINE auto pack_mirrored(const Descaler<D>& descale, hn::Vec<D> low,
+                                       hn::Vec<D> high) {
+#if HWY_TARGET == HWY_AVX3_DL
+    const hn::Repartition<uint8_t, D> bytes;
+    static constexpr auto kOrder = [] {
+      std::array<uint8_t, kBytesOf<D>> order{};
+      for (int i = 0; i < kBytesOf<D>; ++i) {
+        const bool is_high = i >= kBytesOf<D> / 2;
+        const int lane = (is_high ? kBytesOf<D> - 1 - i : i) / 2;
+        order[i] = static_cast<uint8_t>(lane / 4 * 16 + (is_high ? 8 : 0) + lane % 4 * 2 + i % 2);
+      }
+      return order;
+    }();
+    const auto packed = hn::BitCast(bytes, descale.pack(low, high));
+    return hn::BitCast(hn::Repartition<int16_t, D>(),
+                       permute_bytes(bytes, packed, hn::LoadU(bytes, kOrder.data())));
+#else
+    return pack_in_order(descale, low, hn::Reverse(D(), high));
+#endif
+  }
+
   /// Writes the positions from `x` that `sums` covers, and their mirror images.
   template <class Output, class D, int kSpan>
   static HWY_INLINE void put_row(Output output, const ParitySums<D> (&sums)[kSpan],
                                  const Descaler<D>& descale, int x, int y, int bit_depth) {
     const hn::Repartition<int16_t, D> words;
     const auto left = hn::Add(sums[0].even, sums[0].odd);
-    const auto right = hn::Reverse(D(), hn::Sub(sums[0].even, sums[0].odd));
+    const auto right = hn::Sub(sums[0].even, sums[0].odd);
     if constexpr (kSpan == 1) {
-      output.template put<kWidth>(words, pack_in_order(descale, left, right), x, y, bit_depth);
+      output.template put<kWidth>(words, pack_mirrored(descale, left, right), x, y, bit_depth);
     } else {
       const auto inner_left = hn::Add(sums[1].even, sums[1].odd);
       const auto inner_right = hn::Reverse(D(), hn::Sub(sums[1].even, sums[1].odd));
       output.template put<kWidth>(words, pack_in_order(descale, left, inner_left), x, y, bit_depth);
-      output.template put<kWidth>(words, pack_in_order(descale, inner_right, right),
+      output.template put<kWidth>(words,
+                                  pack_in_order(descale, inner_right, hn::Reverse(D(), right)),
                                   kWidth - 2 * kLanesOf<D> - x, y, bit_depth);
     }
   }

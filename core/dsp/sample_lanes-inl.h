@@ -24,18 +24,15 @@ HWY_INLINE int known_bit_depth(int bit_depth) {
   return sizeof(Pixel) == 1 ? 8 : bit_depth;
 }
 
-/// Fills int16 lanes with as many rows of `kWidth` samples as fit.
-template <int kWidth, class D, typename Pixel>
-HWY_INLINE hn::Vec<D> load_widened(D d, const Pixel* first_row, ptrdiff_t stride) {
-  const auto samples = load_rows<kWidth>(hn::Rebind<Pixel, D>(), first_row, stride);
-  if constexpr (sizeof(Pixel) == 1) {
-    return hn::PromoteTo(d, samples);
-  } else {
-    return hn::BitCast(d, samples);
-  }
+/// Moves a view down. The result is hidden from the optimiser, which otherwise works out the offset
+/// of every row in advance, and runs out of registers.
+template <typename Sample>
+HWY_INLINE void advance(Plane<Sample>& plane, int rows) {
+  plane.data += rows * plane.stride;
+  asm("" : "+r"(plane.data));
 }
 
-/// The inverse of `load_widened`, which clips to the range of samples.
+/// The inverse of `load_sample_rows`, which clips to the range of samples.
 template <int kWidth, class D, typename Pixel>
 HWY_INLINE void store_clipped(hn::Vec<D> values, D d, Pixel* first_row, ptrdiff_t stride,
                               [[maybe_unused]] int bit_depth) {
@@ -53,8 +50,8 @@ HWY_INLINE void store_clipped(hn::Vec<D> values, D d, Pixel* first_row, ptrdiff_
 template <int kWidth, class D, typename Pixel>
 HWY_INLINE hn::Vec<D> load_difference(D d, Plane<const Pixel> first, Plane<const Pixel> second,
                                       int row_step = 1) {
-  return hn::Sub(load_widened<kWidth>(d, first.data, first.stride * row_step),
-                 load_widened<kWidth>(d, second.data, second.stride * row_step));
+  return hn::Sub(load_sample_rows<kWidth>(d, first.data, first.stride * row_step),
+                 load_sample_rows<kWidth>(d, second.data, second.stride * row_step));
 }
 
 /// The rows of a block of `kWidth` that one vector holds or touches.

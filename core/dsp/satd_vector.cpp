@@ -43,8 +43,9 @@ HWY_INLINE void small_butterfly(V& first, V& second) {
 /// Up to three stages, between whole vectors.
 template <class V, int kCount>
 HWY_INLINE void transform_across(V (&vectors)[kCount]) {
+  constexpr int kStages = std::countr_zero(unsigned{kCount});
 #pragma GCC unroll 3
-  for (int stage = 0; stage < std::countr_zero(unsigned{kCount}); ++stage) {
+  for (int stage = 0; stage < kStages; ++stage) {
 #pragma GCC unroll 8
     for (int i = 0; i < kCount; ++i) {
       if ((i >> stage & 1) == 0) small_butterfly(vectors[i], vectors[i + (1 << stage)]);
@@ -97,7 +98,7 @@ class HalfSum {
     if constexpr (sizeof(Pixel) == 1) widen_and_add(magnitudes);
   }
 
-  /// Or kOverflow.
+  /// kOverflow if a lane saturated, which 4x4 tiles never do.
   HWY_INLINE uint32_t total() const {
     if constexpr (sizeof(Pixel) > 1) {
       const auto saturated = hn::BitCast(D(), hn::Add(peak_, hn::Set(Magnitudes(), 1)));
@@ -129,10 +130,11 @@ HWY_INLINE hn::Vec<D> load_first_stage(D d, const uint8_t* first, const uint8_t*
                  multiply_add_bytes(d, repeat_bytes<kLanesOf<D>>(bytes, second), signs));
 }
 
-/// Adds the tiles of `kTile` squared that fill `kTile` vectors: side by side, then downwards.
+/// Adds the tiles of `kTile` squared that fill `kTile` vectors, side by side and then downwards,
+/// and moves the views past them.
 template <int kTile, int kWidth, typename Pixel, class D>
-HWY_INLINE void add_tiles(HalfSum<Pixel, D>& sum, Plane<const Pixel> first,
-                          Plane<const Pixel> second) {
+HWY_INLINE void add_tiles(HalfSum<Pixel, D>& sum, Plane<const Pixel>& first,
+                          Plane<const Pixel>& second) {
   // On x86, widening bytes by a multiply-add does one stage for free.
   constexpr bool kFreeStage =
       HWY_ARCH_X86 && sizeof(Pixel) == 1 && kTile == 8 && kLanesOf<D> <= kWidth;
@@ -140,11 +142,16 @@ HWY_INLINE void add_tiles(HalfSum<Pixel, D>& sum, Plane<const Pixel> first,
 #pragma GCC unroll 8
   for (int y = 0; y < kTile; ++y) {
     if constexpr (kFreeStage) {
-      rows[y] = load_first_stage(D(), first.row(y), second.row(y));
+      rows[y] = load_first_stage(D(), first.row(y % 2), second.row(y % 2));
     } else {
-      rows[y] = load_difference<kWidth>(D(), first.at(0, y), second.at(0, y), kTile);
+      rows[y] = load_difference<kWidth>(D(), first.at(0, y % 2), second.at(0, y % 2), kTile);
     }
+    if (y % 2 == 0) continue;
+    advance(first, 2);
+    advance(second, 2);
   }
+  advance(first, kTile * (kRowsPerVector<kWidth, D> - 1));
+  advance(second, kTile * (kRowsPerVector<kWidth, D> - 1));
   transform_across(rows);
   sum.template add<kFreeStage ? 4 : kTile>(rows);
 }
@@ -155,11 +162,13 @@ HWY_INLINE uint32_t sum_tiles(Plane<const Pixel> first, Plane<const Pixel> secon
   HalfSum<Pixel, D> sum;
 #pragma GCC unroll 1
   for (int x = 0; x < kWidth; x += kLanesOf<D>) {
-    int y = 0;
+    Plane<const Pixel> first_column = first.at(x, 0);
+    Plane<const Pixel> second_column = second.at(x, 0);
+    int rows_left = height;
     do {
-      add_tiles<kTile, kWidth>(sum, first.at(x, y), second.at(x, y));
-      y += kTile * kRowsPerVector<kWidth, D>;
-    } while (y < height);
+      add_tiles<kTile, kWidth>(sum, first_column, second_column);
+      rows_left -= kTile * kRowsPerVector<kWidth, D>;
+    } while (rows_left > 0);
   }
   return sum.total();
 }
@@ -171,13 +180,16 @@ HWY_INLINE uint32_t sum_folded_tiles(Plane<const Pixel> first, Plane<const Pixel
   using D = hn::CappedTag<int16_t, 2 * kTile>;
   const D d;
   HalfSum<Pixel, D> sum;
-  int y = 0;
   do {
     hn::Vec<D> rows[kTile / 2];
 #pragma GCC unroll 4
     for (int i = 0; i < kTile / 2; ++i) {
-      rows[i] = load_difference<kTile>(d, first.at(0, y + i), second.at(0, y + i), kTile / 2);
+      rows[i] = load_difference<kTile>(d, first, second, kTile / 2);
+      advance(first, 1);
+      advance(second, 1);
     }
+    advance(first, kTile / 2);
+    advance(second, kTile / 2);
     transform_across(rows);
     if constexpr (kTile == 8) {
 #pragma GCC unroll 2
@@ -189,8 +201,8 @@ HWY_INLINE uint32_t sum_folded_tiles(Plane<const Pixel> first, Plane<const Pixel
       }
     }
     sum.template add<8>(rows);
-    y += kTile;
-  } while (y < height);
+    height -= kTile;
+  } while (height > 0);
   return sum.total();
 }
 
@@ -212,24 +224,31 @@ HWY_INLINE uint32_t half_sum(Plane<const Pixel> first, Plane<const Pixel> second
   }
 }
 
-/// Out of line, as it is rare for widths that can have 8x8 tiles.
-template <typename Pixel, int kWidth>
-HWY_NOINLINE uint32_t satd_4x4(Plane<const Pixel> first, Plane<const Pixel> second, int height) {
-  return half_sum<4, kWidth>(first, second, height);
+template <int kTile, int kWidth, typename Pixel>
+HWY_INLINE uint32_t satd_of_tiles(Plane<const Pixel> first, Plane<const Pixel> second, int height) {
+  const uint32_t sum = half_sum<kTile, kWidth>(first, second, height);
+  if constexpr (kTile == 8 && sizeof(Pixel) > 1) {
+    if (HWY_UNLIKELY(sum >= kOverflow)) return scalar_satd(first, second, kWidth, height);
+  }
+  return kTile == 8 ? (sum + 1) / 2 : sum;
+}
+
+/// Out of line, so that a single tile does not pay for the registers that loops need.
+template <int kTile, int kWidth, typename Pixel>
+HWY_NOINLINE uint32_t satd_of_strip(Plane<const Pixel> first, Plane<const Pixel> second,
+                                    int height) {
+  return satd_of_tiles<kTile, kWidth>(first, second, height);
 }
 
 template <typename Pixel, int kWidth>
 uint32_t satd(Plane<const Pixel> first, Plane<const Pixel> second, int height) {
-  if constexpr (kWidth % 8 == 0) {
-    if (height % 8 == 0) {
-      const uint32_t sum = half_sum<8, kWidth>(first, second, height);
-      if constexpr (sizeof(Pixel) > 1) {
-        if (HWY_UNLIKELY(sum >= kOverflow)) return scalar_satd(first, second, kWidth, height);
-      }
-      return (sum + 1) / 2;
-    }
+  if constexpr (kWidth <= 8) {
+    if (HWY_LIKELY(height == kWidth)) return satd_of_tiles<kWidth, kWidth>(first, second, kWidth);
   }
-  return satd_4x4<Pixel, kWidth>(first, second, height);
+  if constexpr (kWidth % 8 == 0) {
+    if (HWY_LIKELY(height % 8 == 0)) return satd_of_strip<8, kWidth>(first, second, height);
+  }
+  return satd_of_strip<4, kWidth>(first, second, height);
 }
 
 template <int... kWidths, typename Pixel>

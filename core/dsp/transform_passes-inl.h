@@ -80,6 +80,9 @@ HWY_INLINE V spread_pair(V words) {
 /// The two half-size products into which the symmetry of the DCT splits a line.
 template <class D>
 struct ParitySums {
+  // An implicit constructor would not be compiled for the target.
+  HWY_INLINE ParitySums() : even(hn::Zero(D())), odd(hn::Zero(D())) {}
+
   hn::Vec<D> even;
   hn::Vec<D> odd;
 };
@@ -98,7 +101,6 @@ HWY_INLINE void multiply_lines(D d, const int16_t* pairs, int groups, const Weig
                                int first_lane, ParitySums<D> (&sums)[kLines][kSpan]) {
   const hn::Repartition<int16_t, D> words;
   int group = 0;
-#pragma GCC unroll 1
   do {
 #pragma GCC unroll 8
     for (int line = 0; line < kLines; ++line) {

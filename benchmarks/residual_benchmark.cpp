@@ -65,7 +65,7 @@ void add_transforms(int size) {
   });
   for (const uint8_t side : {1, 4, 8, 16, 32}) {
     if (side > size) break;
-    // Time depends on the extent alone, so it does no harm that the first call leaves zeros.
+    // Time depends on the extent alone, so the coefficients can stay zero.
     add<Pixel>("add_inverse_extent_" + std::to_string(side), size, [kind, side](auto& w) {
       w.transform.add_inverse[kind](w.prediction(), w.levels, {side, side}, w.kBitDepth);
     });
