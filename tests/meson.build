@@ -17,3 +17,5 @@ foreach layer, sources : unit_tests
       timeout: 600)
   endif
 endforeach
+
+subdir('end_to_end')

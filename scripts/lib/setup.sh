@@ -11,7 +11,7 @@ build=$(realpath -m -- "${TESELA_BUILD_DIR:-$root/build}")
   plugin_packages=(ffmpeg g++ libavcodec-dev libavutil-dev libhwy-dev libmd-dev meson ninja-build
     pkgconf)
   bench_packages=(python3-matplotlib python3-numpy python3-scipy)
-  test_packages=("${plugin_packages[@]}" "${bench_packages[@]}" libbenchmark-dev libde265-dev
+  test_packages=("${plugin_packages[@]}" "${bench_packages[@]}" libavformat-dev libbenchmark-dev libde265-dev
     libde265-examples libgtest-dev python3-pytest)
 }
 

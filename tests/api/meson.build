@@ -1,2 +1,3 @@
 unit_tests += {'api': files(
+  'option_test.cpp',
 )}

@@ -16,7 +16,8 @@ def line(qualities, decibels_per_doubling, quality_at_1000=30):
     return [(1000 * 2 ** ((q - quality_at_1000) / decibels_per_doubling), q) for q in qualities]
 
 
-def test_bd_rate_of_measured_curves():
+def test_bd_rate_of_published_curves():
+    # The curves and the result are the example of FAU-LMS's `bjontegaard` package.
     test = [(9787.80, 40.121), (4469.00, 38.651), (2451.52, 36.970), (1356.24, 34.987)]
     assert bd_rate(ANCHOR, test) == pytest.approx(-4.4175, abs=1e-4)
 

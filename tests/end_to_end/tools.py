@@ -1,0 +1,93 @@
+"""Runs the real ffmpeg, with the plugin or without."""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("TESELA_BUILD_DIR", ROOT / "build")).resolve()
+PROGRAMS = BUILD / "tests/end_to_end"
+TESELA = "hevc_tesela"
+
+STOCK = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
+PLUGIN = {**STOCK, "LD_LIBRARY_PATH": str(BUILD / "libavcodec_ext"),
+          "LD_PRELOAD": "libtesela_plugin.so"}
+
+
+def run(*parts, env=PLUGIN, check=True, stdin=b"", **options):
+    """Each string is split into words; paths and the items of a list stay whole."""
+    words = []
+    for part in parts:
+        if isinstance(part, str):
+            words += shlex.split(part)
+        else:
+            words += map(str, part if isinstance(part, list) else [part])
+    done = subprocess.run(words, env=env, input=stdin, capture_output=True, timeout=300, **options)
+    done.log = done.stderr.decode(errors="replace")
+    assert not check or done.returncode == 0, f"{shlex.join(words)}\n{done.log}"
+    return done
+
+
+def ffmpeg(*parts, level="warning", **options):
+    return run(f"ffmpeg -hide_banner -nostdin -nostats -y -v {level}", *parts, **options)
+
+
+def source(size="176x144", frames=10, filters="null"):
+    """Input options for moving shapes on a grainy background."""
+    return ["-f", "lavfi", "-i",
+            f"testsrc2=s={size}:r=25,trim=end_frame={frames},noise=alls=6:allf=t,{filters}"]
+
+
+def encode(path, options="", video=None):
+    assert ffmpeg(video or source(), f"-c:v {TESELA}", options, path).log == ""
+    return path
+
+
+def encode_x265(path, options="", params="", video=None):
+    ffmpeg(video or source(), "-c:v libx265", options,
+           ["-x265-params", f"log-level=error:{params}"], path, env=STOCK)
+    return path
+
+
+def checksums(*parts, **options):
+    """One for each frame. Nothing may be logged, so a wrong picture hash fails too."""
+    done = ffmpeg(*parts, "-map 0:v:0 -fps_mode passthrough -autoscale 0 -f framemd5 -", **options)
+    assert done.log == ""
+    lines = done.stdout.decode().splitlines()
+    return [line.split(",")[-1].strip() for line in lines if not line.startswith("#")]
+
+
+def decode_stock(path, options=""):
+    return checksums("-err_detect crccheck -c:v hevc", options, "-i", path, env=STOCK)
+
+
+def decode_ours(path, options=""):
+    return checksums(f"-err_detect crccheck -c:v {TESELA}", options, "-i", path)
+
+
+def assert_decoders_agree(path, frames=10):
+    expected = decode_stock(path)
+    assert len(expected) == frames
+    assert decode_ours(path) == expected
+
+
+def probe(path, section, options=""):
+    """ffprobe's `streams`, `packets` or `frames`, without the plugin."""
+    done = run(f"ffprobe -v error -select_streams v -of json -show_{section}", options, path,
+               env=STOCK)
+    return json.loads(done.stdout)[section]
+
+
+def header_fields(path):
+    """Each syntax element of the headers in order, as FFmpeg reads them."""
+    log = ffmpeg("-i", path, "-c copy -bsf:v trace_headers -f null -", level="info", env=STOCK).log
+    return [(name, int(value))
+            for name, value in re.findall(r"\] \d+ +(\S+) +[01]+ = (-?\d+)$", log, re.MULTILINE)]
+
+
+def frame_properties(decoder, path, options=""):
+    done = run(PROGRAMS / "frame_properties", decoder, path, [options], env=STOCK)
+    return done.stdout.decode().splitlines()
