@@ -66,7 +66,12 @@ HWY_INLINE hn::Vec<D> multiply_add_bytes([[maybe_unused]] D d, VecOf<uint8_t, D>
 template <class D>
 HWY_INLINE hn::Vec<D> multiply_add_pairs([[maybe_unused]] D d, VecOf<int16_t, D> first,
                                          VecOf<int16_t, D> second) {
-#if HWY_ARCH_X86
+#if HWY_TARGET == HWY_AVX3_DL && HWY_COMPILER_CLANG
+  // Clang would fuse the intrinsic and an addition into AVX-VNNI, which may be missing (see below).
+  decltype(first.raw) raw;
+  asm("vpmaddwd %2, %1, %0" : "=v"(raw) : "v"(first.raw), "v"(second.raw));
+  return hn::Vec<D>{raw};
+#elif HWY_ARCH_X86
   TESELA_RETURN_INTRINSIC(madd_epi16, first, second)
 #else
   const auto a = hn::BitCast(d, first);
