@@ -9,4 +9,5 @@ core_sources += files(
   'references.cpp',
   'residual.cpp',
   'sao.cpp',
+  'tile_layout.cpp',
 )

@@ -107,8 +107,8 @@ inline constexpr int kChromaFromLuma = 4;
 /// The mode that predicts chroma, for an intra_chroma_pred_mode (H.265 8.4.3).
 constexpr int chroma_intra_mode(int choice, int luma_mode, ChromaFormat format) {
   constexpr uint8_t kChoices[4] = {kPlanarMode, kVerticalMode, kHorizontalMode, kDcMode};
-  constexpr uint8_t kHalfWidth[kIntraModes] = {0,  1,  2,  2,  2,  2,  3,  5,  7,  8,  10, 11,
-                                               13, 15, 16, 18, 19, 20, 21, 22, 23, 23, 24, 24,
+  constexpr uint8_t kHalfWidth[kIntraModes] = {0,  1,  2,  2,  2,  2,  3,  5,  7,  8,  10, 12,
+                                               13, 15, 17, 18, 19, 20, 21, 22, 23, 23, 24, 24,
                                                25, 25, 26, 27, 27, 28, 28, 29, 29, 30, 31};
   int mode = luma_mode;
   if (choice != kChromaFromLuma) mode = kChoices[choice] == luma_mode ? 34 : kChoices[choice];

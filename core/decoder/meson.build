@@ -1,2 +1,16 @@
 core_sources += files(
+  'block_export.cpp',
+  'coefficient_reader.cpp',
+  'ctu_reader.cpp',
+  'decoder.cpp',
+  'motion_reader.cpp',
+  'parameter_sets.cpp',
+  'picture_buffer.cpp',
+  'picture_job.cpp',
+  'picture_parser.cpp',
+  'pipeline.cpp',
+  'qp_reader.cpp',
+  'row_reconstructor.cpp',
+  'sao_reader.cpp',
+  'transform_reader.cpp',
 )

@@ -1,0 +1,44 @@
+#include "decoder/block_export.h"
+
+#include <algorithm>
+
+namespace tesela {
+namespace {
+
+void export_units(const BlockMap& map, int row, std::vector<ExportedBlock>& blocks) {
+  const int top = row << map.log2_ctu_size();
+  const int bottom = std::min(top + (1 << map.log2_ctu_size()), map.height());
+  for (int y = top; y < bottom; y += 8) {
+    for (int x = 0; x < map.width();) {
+      const UnitInfo unit = map.unit(x, y);
+      const int size = 1 << unit.log2_size();
+      if (y % size == 0) blocks.push_back({{x, y, size, size}, unit.qp});
+      x += size;
+    }
+  }
+}
+
+void export_vectors(const RowCommands& commands, std::vector<ExportedVector>& vectors) {
+  const InterCommand* inter = commands.inter.begin();
+  for (const CtuCommand* ctu = commands.ctus.begin(); ctu != commands.ctus.end(); ++ctu) {
+    for (const InterCommand* end = inter + ctu->inter_count; inter != end; ++inter) {
+      for (int list = 0; list < 2; ++list) {
+        if (!inter->motion.uses(list)) continue;
+        const Vector vector = inter->motion.vector[list];
+        const int64_t poc = ctu->slice->lists.of(inter->motion, list).poc;
+        vectors.push_back(
+            {inter->area(), vector.x, vector.y, static_cast<int>(poc - ctu->slice->poc)});
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void export_row(const BlockMap& map, int row, const RowCommands& commands,
+                DecodedPicture& picture) {
+  export_units(map, row, picture.blocks);
+  export_vectors(commands, picture.vectors);
+}
+
+}  // namespace tesela

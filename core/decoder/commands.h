@@ -1,0 +1,156 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "base/plane.h"
+#include "coding/references.h"
+#include "coding/residual.h"
+#include "dsp/transform.h"
+#include "syntax/motion.h"
+
+namespace tesela {
+
+// Parsing turns a row of CTUs into commands, which reconstruction carries out. They are valid
+// whatever the stream held, so reconstruction checks nothing.
+
+/// Predicts all planes of a block from other pictures.
+struct InterCommand {
+  uint16_t x;
+  uint16_t y;
+  uint16_t width;
+  uint16_t height;
+  Motion motion;
+
+  Block area() const { return {x, y, width, height}; }
+};
+
+/// Dequantised, or a PCM sample.
+struct Coefficient {
+  uint16_t position;  ///< In raster order.
+  int16_t value;
+};
+
+enum class ResidualKind : uint8_t { none, transformed, untransformed, pcm };
+
+/// Predicts a square of one plane from its edge, or adds a residual to it, or both.
+struct BlockCommand {
+  static constexpr uint8_t kNotIntra = 255;
+
+  uint16_t x;  ///< In samples of the plane, as is `y`.
+  uint16_t y;
+  uint8_t plane;
+  uint8_t log2_size;
+  uint8_t intra_mode;
+  ResidualKind residual;
+  uint16_t coefficient_count;
+  CoefficientExtent extent;
+  Untransformed untransformed;
+  /// For chroma, ResScaleVal. For luma, nonzero if chroma may need its residual.
+  int8_t cross_component;
+};
+
+struct CtuCommand {
+  const SliceContext* slice;
+  uint16_t inter_count;
+  uint16_t block_count;
+};
+
+/// A list that checks for room once for many items, and touches no memory before it is used.
+template <typename Item>
+class CommandList {
+ public:
+  void clear() { end_ = items_.get(); }
+  void make_room(size_t count) {
+    const size_t used = size();
+    if (used + count <= capacity_) return;
+    const size_t capacity = 2 * used + count;
+    auto larger = std::make_unique_for_overwrite<Item[]>(capacity);
+    end_ = std::copy_n(items_.get(), used, larger.get());
+    items_ = std::move(larger);
+    capacity_ = capacity;
+  }
+
+  Item& add(const Item& item) { return *end_++ = item; }
+  /// Takes over items that were written at `end()`.
+  void grow(size_t count) { end_ += count; }
+
+  size_t size() const { return end_ - items_.get(); }
+  const Item* begin() const { return items_.get(); }
+  Item* end() const { return end_; }
+
+ private:
+  std::unique_ptr<Item[]> items_;
+  Item* end_ = nullptr;
+  size_t capacity_ = 0;
+};
+
+class RowCommands {
+ public:
+  void clear() {
+    ctus.clear();
+    inter.clear();
+    blocks.clear();
+    coefficients.clear();
+    reference_rows = {};
+  }
+
+  /// Makes room for all that a CTU can hold.
+  void begin_ctu() {
+    constexpr size_t kSamples = size_t{64} * 64;
+    ctus.make_room(1);
+    inter.make_room(kSamples / 32);
+    blocks.make_room(3 * kSamples / 16);
+    coefficients.make_room(3 * kSamples);
+    inter_start_ = inter.size();
+    blocks_start_ = blocks.size();
+  }
+
+  void end_ctu(const SliceContext& slice) {
+    ctus.add({&slice, static_cast<uint16_t>(inter.size() - inter_start_),
+              static_cast<uint16_t>(blocks.size() - blocks_start_)});
+  }
+
+  void add_inter(const Block& block, const Motion& motion) {
+    inter.add({static_cast<uint16_t>(block.x), static_cast<uint16_t>(block.y),
+               static_cast<uint16_t>(block.width), static_cast<uint16_t>(block.height), motion});
+    constexpr int kFilterReach = 4;
+    for (int list = 0; list < 2; ++list) {
+      const int bottom = std::max(block.y + block.height + (motion.vector[list].y >> 2), 0);
+      int& rows = reference_rows[motion.identity[list]];
+      rows = std::max(rows, bottom + kFilterReach);
+    }
+  }
+
+  /// The block has no residual until the caller gives it one.
+  BlockCommand& add_block(int plane, int x, int y, int log2_size, int intra_mode) {
+    return blocks.add({static_cast<uint16_t>(x),
+                       static_cast<uint16_t>(y),
+                       static_cast<uint8_t>(plane),
+                       static_cast<uint8_t>(log2_size),
+                       static_cast<uint8_t>(intra_mode),
+                       ResidualKind::none,
+                       0,
+                       {},
+                       {},
+                       0});
+  }
+
+  CommandList<CtuCommand> ctus;
+  CommandList<InterCommand> inter;
+  CommandList<BlockCommand> blocks;
+  CommandList<Coefficient> coefficients;
+  /// By Reference::identity, how many luma rows of that picture the commands read. It may exceed
+  /// the picture's height.
+  std::array<int, kMaxReferences + 1> reference_rows{};
+
+ private:
+  size_t inter_start_ = 0;
+  size_t blocks_start_ = 0;
+};
+
+}  // namespace tesela

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "base/scheduler.h"
+#include "coding/tile_layout.h"
+#include "decoder/coded_picture.h"
+#include "decoder/ctu_reader.h"
+#include "decoder/slice_state.h"
+
+namespace tesela {
+
+/// Reads the slice data of a picture, in coding order, and conceals the CTUs that it lacks. It
+/// needs no samples, so it waits only for the motion of the collocated picture, and for room.
+class PictureParser final : public Task {
+ public:
+  PictureParser(const CodedPicture& coded, ParsedPicture& parsed, Scheduler& scheduler,
+                InstructionSet set)
+      : coded_(coded), parsed_(parsed), scheduler_(scheduler), reader_(state_, set) {}
+
+  /// Before it is submitted.
+  void prepare();
+  /// Its last act is to raise Frame::parsed_rows to all rows.
+  Wait run(int thread) override;
+
+ private:
+  void use_slice(const SliceContext& slice);
+  void begin_segment();
+  Wait needs() const;
+  void begin_ctu(int slice_id);
+  bool starts_substream() const;
+  void begin_substream();
+  void read_ctu();
+  void conceal_ctu();
+  void end_ctu();
+  void report(const char* damage);
+  void finish_row(int row);
+
+  const CodedPicture& coded_;
+  ParsedPicture& parsed_;
+  Scheduler& scheduler_;
+  SliceState state_;
+  CtuReader reader_;
+  Contexts wavefront_contexts_{};
+
+  TileLayout::Place place_;
+  int index_ = 0;  ///< Of `place_`, in coding order.
+  int next_segment_ = 0;
+  const Segment* segment_ = nullptr;  ///< Null while there is nothing to read.
+  bool is_slice_intact_ = false;      ///< Whether a dependent segment can follow.
+  const Frame* collocated_ = nullptr;
+
+  SliceParameters concealment_header_;
+  SliceContext concealment_;
+};
+
+}  // namespace tesela

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "base/log.h"
+#include "base/status.h"
+#include "decoder/decoder.h"
+#include "decoder/picture_job.h"
+
+namespace tesela {
+
+/// Damage is logged and concealed, unless the settings make it an error.
+class DamagePolicy {
+ public:
+  DamagePolicy(const DecoderSettings& settings, Logger log)
+      : log_(std::move(log)), stops_(settings.stop_on_damage) {}
+
+  /// What is left of `status` for the caller.
+  Status operator()(Status status) const {
+    if (stops_ || status.kind() != ErrorKind::invalid_data) return status;
+    log_(LogLevel::error, status.message());
+    return {};
+  }
+  /// For damage that is known to lie in one picture.
+  Status operator()(int poc, const Status& status) const {
+    if (status.kind() != ErrorKind::invalid_data) return status;
+    return (*this)(invalid_data("picture ", poc, ": ", status.message()));
+  }
+
+ private:
+  Logger log_;
+  bool stops_;
+};
+
+/// The pictures in flight. They are numbered, started and retired in decoding order, all on the
+/// calling thread.
+class Pipeline {
+ public:
+  explicit Pipeline(const DamagePolicy& on_damage) : on_damage_(on_damage) {}
+  Pipeline(const Pipeline&) = delete;
+  Pipeline& operator=(const Pipeline&) = delete;
+  ~Pipeline() { workshop_.scheduler.stop(); }
+
+  Status open(const DecoderSettings& settings);
+
+  /// Retires the oldest picture, if the next one needs its place.
+  Status make_room() { return retire_before(started_ + 1 - std::ssize(jobs_)); }
+  /// The picture to fill in, after `make_room`.
+  CodedPicture& next() { return job(started_).coded(); }
+  void start_next();
+
+  /// Whether waiting for `frame` would leave the threads short of pictures to work on.
+  bool is_too_recent(const Frame& frame) const {
+    return frame.number >= retired_ && started_ - frame.number < std::ssize(jobs_);
+  }
+  /// Completes `frame` and all before it, and reports their damage.
+  Status complete(const Frame& frame) { return retire_before(frame.number + 1); }
+  /// Lets all pictures end, without a word on their damage.
+  void discard_all();
+
+ private:
+  PictureJob& job(int64_t number) { return *jobs_[number % jobs_.size()]; }
+  Status retire_before(int64_t number);
+
+  const DamagePolicy& on_damage_;
+  Workshop workshop_;
+  std::vector<std::unique_ptr<PictureJob>> jobs_;
+  int64_t started_ = 0;
+  int64_t retired_ = 0;
+};
+
+}  // namespace tesela

@@ -1,0 +1,103 @@
+#include "decoder/row_reconstructor.h"
+
+#include <algorithm>
+
+#include "base/arithmetic.h"
+#include "coding/residual.h"
+
+namespace tesela {
+
+template <typename Pixel>
+void RowReconstructor<Pixel>::reconstruct(const ActiveSets& sets, const BlockMap& map, int row,
+                                          const RowCommands& commands, Picture& picture) {
+  format_ = picture.format();
+  for (int plane = 0; plane < format_.planes(); ++plane) {
+    planes_[plane] = picture.plane<Pixel>(plane);
+  }
+  intra_.configure(sets.sps, sets.pps);
+
+  const InterCommand* inter = commands.inter.begin();
+  const BlockCommand* block = commands.blocks.begin();
+  const Coefficient* coefficients = commands.coefficients.begin();
+  for (int column = 0; column < map.ctu_columns(); ++column) {
+    const CtuCommand& ctu = commands.ctus.begin()[column];
+    // Inter prediction depends on nothing in this picture, so all of it can go first.
+    for (const InterCommand* end = inter + ctu.inter_count; inter != end; ++inter) {
+      predict(*ctu.slice, *inter);
+    }
+    if (ctu.block_count == 0) continue;
+    const Neighbourhood around(map, column, row);
+    for (const BlockCommand* end = block + ctu.block_count; block != end; ++block) {
+      rebuild(around, *block, coefficients);
+      coefficients += block->coefficient_count;
+    }
+  }
+}
+
+template <typename Pixel>
+[[gnu::always_inline]] inline void RowReconstructor<Pixel>::predict(const SliceContext& slice,
+                                                                    const InterCommand& command) {
+  const Block area = command.area();
+  inter_.predict_luma(slice, area, command.motion, planes_[0].at(area.x, area.y));
+  if (format_.chroma == ChromaFormat::grey) return;
+  const int x = area.x >> format_.shift_x(1);
+  const int y = area.y >> format_.shift_y(1);
+  inter_.predict_chroma(slice, area, command.motion, planes_[1].at(x, y), planes_[2].at(x, y));
+}
+
+template <typename Pixel>
+[[gnu::always_inline]] inline void RowReconstructor<Pixel>::rebuild(
+    const Neighbourhood& around, const BlockCommand& block, const Coefficient* coefficients) {
+  const Plane<Pixel> samples = planes_[block.plane].at(block.x, block.y);
+  // Before the prediction, so that these stores have retired when the transform loads vectors.
+  for (int i = 0; i < block.coefficient_count; ++i) {
+    coefficients_[coefficients[i].position] = coefficients[i].value;
+  }
+  const bool is_intra = block.intra_mode != BlockCommand::kNotIntra;
+  if (is_intra) {
+    intra_.gather(around, planes_[block.plane], {block.plane, block.x, block.y, block.log2_size},
+                  block.intra_mode);
+    intra_.predict(samples, block.intra_mode, block.untransformed.is_lossless);
+  }
+  if (block.residual > ResidualKind::transformed || block.cross_component != 0) [[unlikely]] {
+    add_uncommon_residual(samples, block);
+  } else if (block.residual == ResidualKind::transformed) {
+    kernels_.transform.add_inverse[transform_kind(block.log2_size, is_intra, block.plane)](
+        samples, coefficients_, block.extent, format_.depth(block.plane));
+  }
+}
+
+template <typename Pixel>
+void RowReconstructor<Pixel>::add_uncommon_residual(Plane<Pixel> samples,
+                                                    const BlockCommand& block) {
+  const int size = 1 << block.log2_size;
+  const int bit_depth = format_.depth(block.plane);
+  const bool is_intra = block.intra_mode != BlockCommand::kNotIntra;
+  int16_t* residual = residuals_[block.plane != 0];
+  switch (block.residual) {
+    case ResidualKind::none:
+      std::fill_n(residual, size * size, 0);
+      break;
+    case ResidualKind::transformed:
+      kernels_.transform.inverse[transform_kind(block.log2_size, is_intra, block.plane)](
+          residual, coefficients_, block.extent, bit_depth);
+      break;
+    case ResidualKind::untransformed:
+      restore_untransformed(residual, coefficients_, block.log2_size, block.untransformed,
+                            bit_depth);
+      break;
+    case ResidualKind::pcm:
+      for (int y = 0; y < size; ++y) std::copy_n(&coefficients_[y * size], size, samples.row(y));
+      std::fill_n(coefficients_, size * size, 0);
+      return;
+  }
+  if (block.plane != 0 && block.cross_component != 0) {
+    add_luma_residual(residual, residuals_[0], block.log2_size, block.cross_component, format_);
+  }
+  kernels_.transform.add_residual[block.log2_size - 2](samples, residual, bit_depth);
+}
+
+template class RowReconstructor<uint8_t>;
+template class RowReconstructor<uint16_t>;
+
+}  // namespace tesela
