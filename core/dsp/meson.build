@@ -1,4 +1,5 @@
 core_sources += files(
+  'analysis.cpp',
   'deblock.cpp',
   'deblock_vector.cpp',
   'distortion.cpp',

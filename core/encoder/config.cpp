@@ -1,0 +1,143 @@
+#include "encoder/config.h"
+
+#include <algorithm>
+
+#include "base/arithmetic.h"
+#include "syntax/scaling_list_file.h"
+
+namespace tesela {
+namespace {
+
+constexpr double kDefaultCrf = 28;
+constexpr int kMinCodingUnit = 8;
+/// From a CRF to a quantiser, so that a value gives about the quality that it gives in x265.
+constexpr float kCrfOffset = 7.0F;
+constexpr float kCrfOffsetWithoutPropagation = 3.0F;
+
+Status check_format(const PictureFormat& format) {
+  if (format.width < 1 || format.height < 1 || format.width > kMaxPictureSide ||
+      format.height > kMaxPictureSide) {
+    return invalid_argument("the picture size ", format.width, "x", format.height,
+                            " is outside 1x1 to ", kMaxPictureSide, "x", kMaxPictureSide);
+  }
+  if (format.luma_depth != format.chroma_depth || format.luma_depth < 8 || format.luma_depth > 12) {
+    return unsupported("HEVC needs samples of 8 to 12 bits, the same in all planes, not ",
+                       format.luma_depth, " and ", format.chroma_depth);
+  }
+  if ((format.width & format.shift_x(1)) != 0 || (format.height & format.shift_y(1)) != 0) {
+    return invalid_argument(
+        "HEVC cannot hold ", format.width, "x", format.height,
+        format.chroma == ChromaFormat::yuv420 ? " in 4:2:0, which needs an even width and height"
+                                              : " in 4:2:2, which needs an even width",
+        ", since it crops in whole chroma samples. Pad or crop the picture, or use 4:4:4");
+  }
+  return {};
+}
+
+void apply_tune(Tune tune, Config& config) {
+  Effort& effort = config.effort;
+  config.aq_strength = tune == Tune::psnr ? 0.0F : 1.0F;
+  config.psy_rd = tune == Tune::psnr || tune == Tune::ssim ? 0.0F : 1.0F;
+  if (tune == Tune::zerolatency) {
+    effort.b_pictures = 0;
+    effort.lookahead = 0;
+    effort.filter_radius = 0;
+  } else if (tune == Tune::fastdecode) {
+    effort.sao_effort = 0;
+    config.deblock = false;
+    config.weighted_prediction = false;
+  } else if (tune == Tune::grain) {
+    effort.filter_radius = 0;
+    effort.sao_effort = 0;
+    config.aq_strength = 0.3F;
+    config.psy_rd = 2.0F;
+  }
+}
+
+/// An effort of 0 is off, so switching a tool on gives it at least the effort `least`.
+void apply_switch(std::optional<bool> wanted, int least, int& effort) {
+  if (wanted) effort = *wanted ? std::max(effort, least) : 0;
+}
+
+void apply_overrides(const EncoderSettings& settings, Config& config) {
+  Effort& effort = config.effort;
+  effort.b_pictures = settings.b_pictures.value_or(effort.b_pictures);
+  effort.b_pictures = std::min(effort.b_pictures, settings.key_interval - 1);
+  effort.references = settings.references.value_or(effort.references);
+  effort.lookahead = settings.lookahead.value_or(effort.lookahead);
+  effort.merge_candidates = settings.merge_candidates.value_or(effort.merge_candidates);
+  apply_switch(settings.sao, 1, effort.sao_effort);
+  apply_switch(settings.rdoq, 1, effort.rdoq);
+  apply_switch(settings.temporal_filter, 2, effort.filter_radius);
+  if (settings.asymmetric_partitions.value_or(false))
+    apply_switch(true, 1, effort.partition_trials);
+  apply_switch(settings.rectangular_partitions, 1, effort.partition_trials);
+  config.asymmetric_partitions =
+      effort.partition_trials > 0 && settings.asymmetric_partitions.value_or(true);
+  config.log2_ctu_size = floor_log2(settings.ctu_size.value_or(64));
+  config.deblock = settings.deblock.value_or(config.deblock);
+  config.sign_hiding = settings.sign_hiding.value_or(config.sign_hiding);
+  config.transform_skip = settings.transform_skip.value_or(config.transform_skip);
+  config.weighted_prediction = settings.weighted_prediction.value_or(config.weighted_prediction);
+  config.propagation = settings.propagation.value_or(config.propagation && effort.lookahead > 0);
+  config.aq_strength = static_cast<float>(settings.aq_strength.value_or(config.aq_strength));
+  config.psy_rd = static_cast<float>(settings.psy_rd.value_or(config.psy_rd));
+}
+
+void drop_lossy_tools(Config& config) {
+  config.effort.filter_radius = 0;
+  config.effort.sao_effort = 0;
+  config.deblock = false;
+  config.sign_hiding = false;
+  config.transform_skip = false;
+  config.psy_rd = 0;
+}
+
+Status choose_scaling_list(const std::string& name, const Logger& log, Config& config) {
+  if (name == "flat") return {};
+  config.scaling_list.emplace();
+  config.fits_scaling_lists = name == "auto";
+  if (name == "default" || name == "auto") return {};
+  return load_scaling_list(name, log, *config.scaling_list);
+}
+
+float base_qp_of(const Config& config) {
+  const EncoderSettings& settings = config.settings;
+  if (settings.lossless) return 4;  // A step of one: the search weighs errors by it.
+  if (settings.qp) return static_cast<float>(*settings.qp);
+  return static_cast<float>(settings.crf.value_or(kDefaultCrf)) +
+         (config.propagation ? kCrfOffset : kCrfOffsetWithoutPropagation);
+}
+
+}  // namespace
+
+Status make_config(const EncoderSettings& settings, const Logger& log, Config& config) {
+  TESELA_TRY(check_format(settings.format));
+  config.settings = settings;
+  config.effort = effort_of(settings.preset);
+  config.coded_format = settings.format;
+  config.coded_format.width = align_up(settings.format.width, kMinCodingUnit);
+  config.coded_format.height = align_up(settings.format.height, kMinCodingUnit);
+  config.sign_hiding = true;
+  config.transform_skip = settings.preset >= Preset::medium;
+  config.weighted_prediction = settings.preset >= Preset::veryfast;
+  config.propagation = true;
+
+  apply_tune(settings.tune, config);
+  if (settings.qp || settings.lossless) {
+    config.propagation = false;
+    config.aq_strength = 0;
+  }
+  apply_overrides(settings, config);
+  if (settings.lossless) drop_lossy_tools(config);
+  if (!config.propagation) config.effort.lookahead = 0;
+
+  config.base_qp = base_qp_of(config);
+  config.min_key_interval =
+      settings.min_key_interval.value_or(clip(settings.key_interval / 10, 1, 25));
+  const int kilosamples = settings.format.width * settings.format.height / 1000;
+  config.log2_reduction = kilosamples >= config.effort.reduce_twice ? 2 : 1;
+  return choose_scaling_list(settings.scaling_list, log, config);
+}
+
+}  // namespace tesela

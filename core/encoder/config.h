@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+
+#include "base/log.h"
+#include "base/status.h"
+#include "encoder/presets.h"
+#include "encoder/settings.h"
+#include "syntax/scaling_list.h"
+
+namespace tesela {
+
+/// The settings, checked, with every choice that they leave open made.
+struct Config {
+  EncoderSettings settings;
+  Effort effort{};
+  PictureFormat coded_format;  ///< Padded to whole coding units.
+
+  /// The quantiser of a picture that nothing depends on, on the scale of QpY.
+  float base_qp = 0;
+  int min_key_interval = 1;
+  int log2_ctu_size = 6;
+  int log2_reduction = 1;  ///< Of the lookahead's pictures.
+  bool propagation = false;
+  float aq_strength = 0;
+  float psy_rd = 0;
+  bool asymmetric_partitions = false;
+  bool deblock = true;
+  bool sign_hiding = false;
+  bool transform_skip = false;
+  bool weighted_prediction = false;
+  bool fits_scaling_lists = false;
+  std::optional<ScalingList> scaling_list;  ///< Empty for flat.
+
+  int longest_group() const { return effort.b_pictures + 1; }
+  bool varies_qp() const { return propagation || aq_strength > 0; }
+  /// The side of the blocks that the lookahead describes, in the source picture.
+  int log2_cell_size() const { return 3 + log2_reduction; }
+};
+
+Status make_config(const EncoderSettings& settings, const Logger& log, Config& config);
+
+}  // namespace tesela

@@ -1,0 +1,173 @@
+#include "encoder/encoder.h"
+
+#include <algorithm>
+#include <deque>
+
+#include "encoder/decode_times.h"
+#include "encoder/job_planner.h"
+#include "encoder/lookahead/lookahead.h"
+#include "encoder/picture_coder.h"
+#include "encoder/rate/rate_control.h"
+
+namespace tesela {
+namespace {
+
+constexpr int kMostPicturesInFlight = 48;
+constexpr float kThrift = 1.0F;
+
+PictureType type_of(const SliceHeader& header) {
+  if (header.is_intra()) return PictureType::intra;
+  return header.is_b() ? PictureType::bipredicted : PictureType::predicted;
+}
+
+/// Lookahead, then a ring of pictures in flight, then packets in coding order.
+template <typename Pixel>
+class Pipeline final : public Encoder {
+ public:
+  Pipeline(Config config, Logger log)
+      : config_(std::move(config)),
+        log_(std::move(log)),
+        sets_(config_),
+        workshop_(config_, sets_.sps, scheduler_,
+                  best_instruction_set(config_.settings.instruction_limit)),
+        lookahead_(config_, scheduler_, workshop_.instruction_set),
+        planner_(config_, sets_),
+        times_(sets_.sps.top_buffering().reorder_depth) {}
+  ~Pipeline() override { scheduler_.stop(); }
+
+  Status start() {
+    TESELA_TRY(sets_.write(headers_));
+    TESELA_TRY(scheduler_.start(config_.settings.threads));
+    const int threads = scheduler_.threads();
+    for (int thread = 0; thread < threads; ++thread) {
+      workshop_.searches.push_back(std::make_unique<CtuSearch<Pixel>>(workshop_.kernels));
+    }
+    const bool is_serial = threads == 1 || config_.settings.tune == Tune::zerolatency;
+    coders_.resize(is_serial ? 1 : std::min(2 + 2 * threads, kMostPicturesInFlight));
+    return {};
+  }
+
+  std::span<const uint8_t> headers() const override { return headers_; }
+  int reorder_depth() const override { return sets_.sps.top_buffering().reorder_depth; }
+  void log_summary() const override { summary_.log(log_, config_.settings.frame_rate); }
+
+  Status send(const InputPicture* picture) override {
+    if (has_ended_)
+      return picture ? invalid_argument("a picture came after the end of the input") : Status();
+    if (picture == nullptr) {
+      has_ended_ = true;
+      TESELA_TRY(lookahead_.finish());
+    } else {
+      TESELA_TRY(lookahead_.push(*picture));
+      times_.add(picture->pts);
+    }
+    launch();
+    return {};
+  }
+
+  Status receive(const Packet*& packet) override {
+    packet = nullptr;
+    packet_.reconstruction.reset();
+    // Packets wait for a full ring, not for their tasks, so their timing is the same on every run.
+    if (started_ == delivered_ || (!has_ended_ && started_ - delivered_ < std::ssize(coders_)))
+      return {};
+    PictureCoder<Pixel>& coder = *coders_[delivered_ % coders_.size()];
+    TESELA_TRY(scheduler_.help_until(coder.done(), 1));
+    TESELA_TRY(make_packet(coder));
+    summary_.add(packet_, coder.result().areas());
+    coder.job().release();
+    ++delivered_;
+    launch();
+    packet = &packet_;
+    return {};
+  }
+
+ private:
+  void launch() {
+    std::deque<PlannedPicture>& ready = lookahead_.ready();
+    for (; !ready.empty() && started_ - delivered_ < std::ssize(coders_); ++started_) {
+      auto& coder = coders_[started_ % coders_.size()];
+      if (!coder) coder = std::make_unique<PictureCoder<Pixel>>(workshop_);
+      PictureJob& job = coder->job();
+      job.plan = std::move(ready.front());
+      ready.pop_front();
+      job.base_qp = picture_qp(config_, job.plan);
+      job.thrift = config_.effort.thrift * kThrift;
+      planner_.complete(job);
+      coder->start(started_);
+    }
+  }
+
+  Status write_access_unit(PictureCoder<Pixel>& coder) {
+    PictureJob& job = coder.job();
+    std::vector<uint8_t>& data = packet_.data;
+    data.clear();
+    if (job.plan.is_key() && !config_.settings.global_header) data = headers_;
+    SeiMessages messages;
+    messages.metadata = job.plan.source->metadata;
+    TESELA_TRY(append_prefix_sei(data, messages, sets_.sps, 0));
+
+    slice_.clear();
+    job.header.entry_points = coder.result().entry_points();
+    TESELA_TRY(write_slice_header(job.header, job.nal_type, sets_.sps, *job.pps, slice_));
+    slice_.write_bytes(coder.result().slice_data());
+    append_nal_unit(data, {job.nal_type}, slice_.bytes());
+    if (coder.hash()) append_hash_sei(data, *coder.hash(), 0);
+    return {};
+  }
+
+  Status make_packet(PictureCoder<Pixel>& coder) {
+    TESELA_TRY(write_access_unit(coder));
+    const PictureJob& job = coder.job();
+    const ToolAreas& areas = coder.result().areas();
+    packet_.pts = job.plan.source->pts;
+    packet_.dts = times_.next();
+    packet_.duration = job.plan.source->duration;
+    packet_.type = type_of(job.header);
+    packet_.is_key = job.plan.is_key();
+    packet_.is_disposable = !job.plan.is_referenced;
+    packet_.mean_qp =
+        static_cast<double>(areas.qp_sum) / static_cast<double>(areas.samples[ToolAreas::kAll]);
+    if (config_.settings.keep_reconstruction)
+      packet_.reconstruction = {job.coded, &job.coded->picture};
+    return {};
+  }
+
+  const Config config_;
+  const Logger log_;
+  const ParameterSets sets_;
+  Scheduler scheduler_;
+  Workshop<Pixel> workshop_;
+  Lookahead lookahead_;
+  JobPlanner planner_;
+  DecodeTimes times_;
+  Summary summary_;
+  std::vector<std::unique_ptr<PictureCoder<Pixel>>> coders_;
+  int64_t started_ = 0;
+  int64_t delivered_ = 0;
+  bool has_ended_ = false;
+  std::vector<uint8_t> headers_;
+  BitWriter slice_;
+  Packet packet_;
+};
+
+template <typename Pixel>
+Status open_pipeline(Config config, const Logger& log, std::unique_ptr<Encoder>& encoder) {
+  auto pipeline = std::make_unique<Pipeline<Pixel>>(std::move(config), log);
+  TESELA_TRY(pipeline->start());
+  encoder = std::move(pipeline);
+  return {};
+}
+
+}  // namespace
+
+Status Encoder::open(const EncoderSettings& settings, const Logger& log,
+                     std::unique_ptr<Encoder>& encoder) {
+  Config config;
+  TESELA_TRY(make_config(settings, log, config));
+  return settings.format.bytes_per_sample() == 1
+             ? open_pipeline<uint8_t>(std::move(config), log, encoder)
+             : open_pipeline<uint16_t>(std::move(config), log, encoder);
+}
+
+}  // namespace tesela

@@ -1,0 +1,113 @@
+#include "encoder/job_planner.h"
+
+#include <algorithm>
+
+#include "encoder/lookahead/fade_weights.h"
+
+namespace tesela {
+namespace {
+
+constexpr float kSaoOnLeaves = 0;
+
+}  // namespace
+
+JobPlanner::JobPlanner(const Config& config, const ParameterSets& sets)
+    : config_(config), sets_(sets), references_(config) {
+  if (config.scaling_list) scaling_ = std::make_shared<const ScalingTables>(*config.scaling_list);
+}
+
+NalType JobPlanner::nal_type_of(const PlannedPicture& plan) const {
+  if (plan.is_key()) return plan.key == KeyKind::closed ? NalType::idr_n_lp : NalType::cra;
+  if (plan.number() < last_key_) return plan.is_referenced ? NalType::rasl_r : NalType::rasl_n;
+  return plan.is_referenced ? NalType::trail_r : NalType::trail_n;
+}
+
+void JobPlanner::attach_references(PictureJob& job) {
+  const PlannedPicture& plan = job.plan;
+  const ShortTermSet& set = job.header.short_term =
+      references_.next({plan.number(), plan.layer, plan.is_referenced, plan.key});
+  std::erase_if(buffer_, [&](const auto& other) {
+    return std::ranges::count(set.pictures(), other->number - plan.number(),
+                              &ShortTermPicture::delta) == 0;
+  });
+  for (const ShortTermPicture& entry : set.pictures()) {
+    if (!entry.used) continue;
+    const auto& other =
+        *std::ranges::find(buffer_, plan.number() + entry.delta, &CodedPicture::number);
+    job.references.push_back({&other->picture, &other->motion, job.poc + entry.delta});
+    job.held.push_back(other);
+  }
+
+  job.coded = pool_.acquire();
+  CodedPicture& coded = *job.coded;
+  coded.picture.allocate(sets_.sps.format, CodedPicture::kMargin);
+  coded.motion.resize(sets_.sps.format.width, sets_.sps.format.height);
+  coded.lines.reset();
+  coded.number = plan.number();
+  coded.source = config_.weighted_prediction && plan.is_referenced ? plan.source : nullptr;
+  if (plan.is_referenced) buffer_.push_back(job.coded);
+}
+
+void JobPlanner::describe_slice(PictureJob& job) const {
+  const Sps& sps = sets_.sps;
+  const PlannedPicture& plan = job.plan;
+  SliceHeader& header = job.header;
+  header.poc_lsb = job.poc & ((1 << sps.log2_max_poc_lsb) - 1);
+  header.sao_luma = sps.sao && (plan.is_referenced || kSaoOnLeaves > 0);
+  // FFmpeg 5.1 applies chroma SAO before deblocking has finished if CTUs are 16x16.
+  header.sao_chroma = header.sao_luma && sps.has_chroma() && sps.log2_ctu_size > 4;
+  header.deblocking = sets_.pps.front().deblocking;
+  header.loop_filter_across_slices = false;
+  if (plan.is_key()) return;
+
+  const auto count = static_cast<int>(job.references.size());
+  const auto earlier = static_cast<int>(std::ranges::count_if(
+      job.references, [&](const Reference& reference) { return reference.poc < job.poc; }));
+  const int later = count - earlier;
+  const int usual = std::min(sets_.pps.front().default_reference_count[0], count);
+  // Two earlier pictures predict better together, but -bf 0 asks for no B slices.
+  const bool is_b = later > 0 || (count > 1 && config_.effort.b_pictures > 0);
+  header.type = is_b ? SliceType::b : SliceType::p;
+  header.reference_count = {std::max(earlier, usual), is_b ? std::max(later, usual) : 0};
+  header.merge_candidates = config_.effort.merge_candidates;
+  header.temporal_mvp = true;
+  header.collocated_list = later > 0 ? 1 : 0;
+}
+
+bool JobPlanner::choose_weights(PictureJob& job) const {
+  if (!config_.weighted_prediction || job.plan.is_key()) return false;
+  SliceHeader& header = job.header;
+  header.weights.reset(kLog2WeightDenominator, kLog2WeightDenominator);
+  const ReferenceLists lists(header, sets_.pps_for(false), job.poc, job.references);
+  bool is_weighted = false;
+  for (size_t index = 0; index < job.held.size(); ++index) {
+    const SourcePicture& other = *job.held[index]->source;
+    const auto weights = fade_weights(job.plan, job.poc - job.references[index].poc, other.reduced,
+                                      other.statistics);
+    if (!weights) continue;
+    is_weighted = true;
+    for (int list = 0; list < header.list_count(); ++list) {
+      for (int entry = 0; entry < lists.size(list); ++entry) {
+        if (lists.at(list, entry).poc == job.references[index].poc)
+          header.weights.weights[list][entry] = *weights;
+      }
+    }
+  }
+  return is_weighted;
+}
+
+void JobPlanner::complete(PictureJob& job) {
+  const PlannedPicture& plan = job.plan;
+  if (plan.is_key()) last_key_ = plan.number();
+  if (plan.key == KeyKind::closed) last_closed_key_ = plan.number();
+  job.poc = static_cast<int>(plan.number() - last_closed_key_);
+  job.nal_type = nal_type_of(plan);
+  job.header = {};
+  job.scaling = scaling_;
+  attach_references(job);
+  describe_slice(job);
+  job.pps = &sets_.pps_for(choose_weights(job));
+  job.header.pps_id = job.pps->id;
+}
+
+}  // namespace tesela

@@ -1,0 +1,183 @@
+#include "encoder/lookahead/lookahead.h"
+
+#include <algorithm>
+
+#include "encoder/lookahead/picture_analysis.h"
+#include "encoder/lookahead/propagation.h"
+
+namespace tesela {
+namespace {
+
+/// Importance is worked out again for each batch of pictures, so batches should not be tiny.
+constexpr int kSmallestBatch = 8;
+
+}  // namespace
+
+/// Runs `analyse_picture` for each new picture, as a task.
+class Lookahead::Analyser {
+ public:
+  Analyser(const Config& config, Scheduler& scheduler, InstructionSet set)
+      : config_(config), scheduler_(scheduler), narrow_(set), wide_(set) {}
+
+  void start(SourcePicture& source) {
+    auto job = std::ranges::find_if(jobs_, [](const Job& other) { return other.idle.reached(1); });
+    Job& free_job = job != jobs_.end() ? *job : jobs_.emplace_back();
+    free_job.owner = this;
+    free_job.source = &source;
+    free_job.idle.reset();
+    scheduler_.submit(free_job, FieldFactory::kPriority);
+  }
+
+ private:
+  struct Job : Task {
+    Wait run(int /*thread*/) override {
+      Analyser& analyser = *owner;
+      if (analyser.config_.coded_format.bytes_per_sample() == 1) {
+        analyse_picture(analyser.config_, analyser.narrow_, analyser.narrow_, *source);
+      } else {
+        analyse_picture(analyser.config_, analyser.wide_, analyser.narrow_, *source);
+      }
+      analyser.scheduler_.advance(source->analysed, 1);
+      analyser.scheduler_.advance(idle, 1);
+      return {};
+    }
+
+    Analyser* owner = nullptr;
+    SourcePicture* source = nullptr;
+    Progress idle;
+  };
+
+  const Config& config_;
+  Scheduler& scheduler_;
+  EncoderKernels<uint8_t> narrow_;
+  EncoderKernels<uint16_t> wide_;
+  std::deque<Job> jobs_;
+};
+
+Lookahead::Lookahead(const Config& config, Scheduler& scheduler, InstructionSet set)
+    : config_(config),
+      scheduler_(scheduler),
+      fields_(scheduler, set),
+      keys_(config, fields_),
+      groups_(fields_),
+      analyser_(std::make_unique<Analyser>(config, scheduler, set)) {}
+
+Lookahead::~Lookahead() = default;
+
+Status Lookahead::push(const InputPicture& input) {
+  Arrival arrival;
+  arrival.source = sources_.acquire();
+  TESELA_TRY(arrival.source->assign(input, config_.settings.format, config_.coded_format));
+  arrival.source->number = pushed_++;
+  arrivals_.push_back(arrival);
+  analyser_->start(*arrival.source);
+  if (arrivals_.size() > 1) {
+    arrivals_.back().to_previous = fields_.start(
+        {.picture = arrival.source.get(), .reference = arrivals_.rbegin()[1].source.get()});
+  }
+  // A lone thread analyses the picture now, while it is in cache.
+  if (scheduler_.threads() == 1) {
+    TESELA_TRY(arrivals_.size() > 1 ? fields_.finish(*arrivals_.back().to_previous)
+                                    : scheduler_.help_until(arrival.source->analysed, 1));
+  }
+  return advance(false);
+}
+
+Status Lookahead::finish() { return advance(true); }
+
+/// The pictures up to the next place where an anchor must stand; 0 if that is not known yet.
+size_t Lookahead::run_length(bool is_at_end) const {
+  const auto longest = static_cast<size_t>(config_.longest_group());
+  for (size_t index = 1; index < judged_; ++index) {
+    const Arrival& arrival = arrivals_[index];
+    if (arrival.key == KeyKind::closed || arrival.starts_scene)
+      return std::max<size_t>(index - 1, 1);
+    if (arrival.key == KeyKind::open || index == longest) return index;
+  }
+  return is_at_end && judged_ > 0 ? judged_ - 1 : 0;
+}
+
+Status Lookahead::plan_run(size_t length) {
+  TESELA_TRY(groups_.plan(std::span(arrivals_).first(length + 1), planned_));
+  arrivals_.erase(arrivals_.begin(), arrivals_.begin() + static_cast<ptrdiff_t>(length));
+  judged_ -= length;
+  return {};
+}
+
+Status Lookahead::advance(bool is_at_end) {
+  const Effort& effort = config_.effort;
+  const bool is_live = effort.b_pictures == 0 && effort.lookahead == 0;
+  const size_t unjudged = is_at_end || is_live ? 0 : KeyPlacement::kLongestFlash;
+  // Judging waits for motion, so it is put off until there is a whole group to plan.
+  const size_t wanted = unjudged + static_cast<size_t>(config_.longest_group()) + (pushed_ > 1);
+  if (!is_at_end && arrivals_.size() < wanted) return {};
+
+  for (; judged_ + unjudged < arrivals_.size(); ++judged_) {
+    TESELA_TRY(keys_.judge(arrivals_, judged_));
+    const Arrival& arrival = arrivals_[judged_];
+    if (effort.filter_radius > 0)
+      history_.push_back({arrival.source, nullptr, arrival.starts_scene});
+    if (arrival.source->number == 0) {
+      TESELA_TRY(scheduler_.help_until(arrival.source->analysed, 1));
+      planned_.push_back({.source = arrival.source,
+                          .key = arrival.key,
+                          .starts_scene = true,
+                          .to_past = nullptr,
+                          .to_future = nullptr});
+    }
+  }
+  while (const size_t length = run_length(is_at_end)) TESELA_TRY(plan_run(length));
+
+  const auto held =
+      static_cast<size_t>(is_at_end ? 0 : std::max(effort.lookahead, effort.filter_radius));
+  size_t count = planned_.size() > held ? planned_.size() - held : 0;
+  while (count > 0 && count < planned_.size() && !planned_[count].is_anchor()) --count;
+  if (count >= (is_at_end || !config_.propagation ? 1 : kSmallestBatch)) release(count, is_at_end);
+  return {};
+}
+
+void Lookahead::release(size_t count, bool is_at_end) {
+  if (config_.propagation) {
+    const int64_t until_key = keys_.next_due() - arrivals_.front().source->number;
+    const auto beyond = static_cast<int>(std::min<int64_t>(until_key, 64));
+    propagate_importance(planned_, config_.base_qp, is_at_end ? 0 : beyond);
+  }
+  int64_t newest = 0;
+  for (; count > 0; --count) {
+    PlannedPicture& picture = planned_.front();
+    if (!config_.propagation) picture.source->importance = picture.source->visibility;
+    attach_neighbours(picture);
+    newest = std::max(newest, picture.number());
+    ready_.push_back(std::move(picture));
+    planned_.pop_front();
+  }
+  while (!history_.empty() &&
+         history_.front().source->number + config_.effort.filter_radius <= newest) {
+    history_.pop_front();
+  }
+}
+
+void Lookahead::attach_neighbours(PlannedPicture& picture) const {
+  const Effort& effort = config_.effort;
+  if (effort.filter_radius == 0 || config_.settings.key_interval == 1) return;
+  const int span = picture.to_past ? picture.to_past->distance() : INT_MAX;
+  const int least_span = picture.is_anchor() ? effort.filter_span / 2 : effort.filter_span;
+  const bool is_regular = picture.is_anchor() && picture.number() % 8 == 0;
+  if (span < least_span && !picture.starts_scene && !is_regular) return;
+
+  const auto own = static_cast<int>(picture.number() - history_.front().source->number);
+  const int radius =
+      picture.is_anchor() ? effort.filter_radius : std::min(effort.filter_radius, span / 2);
+  for (int step = 1; step <= radius && own >= step; ++step) {
+    if (history_[own - step + 1].starts_scene) break;
+    picture.neighbours[0][step - 1] = history_[own - step].source;
+  }
+  // With nothing before it, a picture looks twice as far ahead.
+  const int ahead = picture.starts_scene ? std::min(2 * radius, kMaxFilterRadius) : radius;
+  for (int step = 1; step <= ahead && own + step < std::ssize(history_); ++step) {
+    if (history_[own + step].starts_scene) break;
+    picture.neighbours[1][step - 1] = history_[own + step].source;
+  }
+}
+
+}  // namespace tesela

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <vector>
+
+#include "base/pool.h"
+#include "encoder/lookahead/group_planner.h"
+#include "encoder/lookahead/key_placement.h"
+
+namespace tesela {
+
+/// Takes pictures in input order, and gives them back in coding order with their structure and
+/// importance. What it decides depends on the pictures alone, never on when tasks finish.
+class Lookahead {
+ public:
+  Lookahead(const Config& config, Scheduler& scheduler, InstructionSet set);
+  ~Lookahead();
+
+  Status push(const InputPicture& input);
+  /// Ends the input, which makes all pictures ready.
+  Status finish();
+
+  /// The pictures whose plan is final, in coding order and in whole groups. The caller takes them.
+  std::deque<PlannedPicture>& ready() { return ready_; }
+
+ private:
+  class Analyser;
+
+  Status advance(bool is_at_end);
+  size_t run_length(bool is_at_end) const;
+  Status plan_run(size_t length);
+  void release(size_t count, bool is_at_end);
+  void attach_neighbours(PlannedPicture& picture) const;
+
+  const Config& config_;
+  Scheduler& scheduler_;
+  FieldFactory fields_;
+  KeyPlacement keys_;
+  GroupPlanner groups_;
+  std::unique_ptr<Analyser> analyser_;
+  Pool<SourcePicture> sources_;
+  int64_t pushed_ = 0;
+
+  /// The last planned anchor, if any, and then the pictures that have no plan.
+  std::vector<Arrival> arrivals_;
+  size_t judged_ = 0;  ///< How many of `arrivals_` know whether they are key pictures.
+  std::deque<PlannedPicture> planned_;
+  std::deque<PlannedPicture> ready_;
+  /// In input order: the judged pictures that the temporal filter may still need.
+  std::deque<Arrival> history_;
+};
+
+}  // namespace tesela

@@ -1,0 +1,91 @@
+#include "encoder/parameter_sets.h"
+
+#include <algorithm>
+
+#include "bitstream/nal.h"
+#include "encoder/reference_planner.h"
+#include "encoder/search/prices.h"
+
+namespace tesela {
+namespace {
+
+constexpr float kLog2QuantisationGroup = 5;
+constexpr float kChromaQpOffset = -1;
+constexpr float kBetaOffset = 0;
+constexpr float kTcOffset = 0;
+
+Sps make_sps(const Config& config) {
+  const EncoderSettings& settings = config.settings;
+  Sps sps;
+  sps.set_source_format(settings.format);
+  sps.log2_ctu_size = config.log2_ctu_size;
+  sps.log2_max_transform_size = std::min(config.log2_ctu_size, 5);
+  sps.max_transform_depth_inter = std::min(config.effort.transform_depth, config.log2_ctu_size - 2);
+  // Consecutive anchors must be less than half a cycle apart, even with a group between them.
+  sps.log2_max_poc_lsb = std::max(4, ceil_log2(4 * config.longest_group() + 1));
+  sps.buffering[0] = buffering_for(config);
+  sps.short_term_sets = ReferencePlanner::common_sets(config);
+  sps.scaling_lists_enabled = config.scaling_list.has_value();
+  if (config.scaling_list && *config.scaling_list != ScalingList())
+    sps.scaling_list = config.scaling_list;
+  sps.asymmetric_partitions = config.asymmetric_partitions;
+  sps.sao = config.effort.sao_effort > 0;
+  sps.temporal_mvp = true;
+  sps.strong_intra_smoothing = true;
+  sps.vui.signal = settings.signal;
+  sps.vui.set_frame_rate(settings.frame_rate);
+  sps.profile = profile_for(sps.format);
+  choose_level(
+      {sps.format.width, sps.format.height, settings.frame_rate, sps.buffering[0].dpb_size, {}, {}},
+      sps.profile);
+  return sps;
+}
+
+Pps make_pps(const Config& config) {
+  Pps pps;
+  pps.sign_hiding = config.sign_hiding;
+  pps.default_reference_count.fill(std::min(config.effort.references, 2));
+  pps.initial_qp = legal_qp(config.coded_format, config.base_qp);
+  pps.transform_skip = config.transform_skip;
+  pps.cu_qp_delta = config.varies_qp();
+  pps.cu_qp_delta_depth =
+      std::max(0, config.log2_ctu_size - static_cast<int>(kLog2QuantisationGroup));
+  if (!pps.cu_qp_delta) pps.cu_qp_delta_depth = 0;
+  pps.chroma_qp_offset.fill(static_cast<int>(kChromaQpOffset));
+  pps.transquant_bypass = config.settings.lossless;
+  pps.wavefronts = config.settings.wavefronts;
+  pps.loop_filter_across_slices = false;  // There is one slice, and this saves a flag in it.
+  pps.deblocking.enabled = config.deblock;
+  if (config.deblock) pps.deblocking.beta_offset = static_cast<int>(kBetaOffset);
+  if (config.deblock) pps.deblocking.tc_offset = static_cast<int>(kTcOffset);
+  return pps;
+}
+
+}  // namespace
+
+ParameterSets::ParameterSets(const Config& config) : sps(make_sps(config)), pps{make_pps(config)} {
+  if (!config.weighted_prediction) return;
+  pps.push_back(pps.front());
+  pps.back().id = 1;
+  pps.back().weighted_prediction = true;
+  pps.back().weighted_biprediction = true;
+}
+
+Status ParameterSets::write(std::vector<uint8_t>& stream) const {
+  BitWriter bits;
+  const auto append = [&](NalType type) {
+    append_nal_unit(stream, {type}, bits.bytes());
+    bits.clear();
+  };
+  TESELA_TRY(write_vps(Vps(sps), bits));
+  append(NalType::vps);
+  TESELA_TRY(write_sps(sps, bits));
+  append(NalType::sps);
+  for (const Pps& set : pps) {
+    TESELA_TRY(write_pps(set, bits));
+    append(NalType::pps);
+  }
+  return {};
+}
+
+}  // namespace tesela

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "bitstream/nal.h"
+#include "coding/block_map.h"
+#include "coding/references.h"
+#include "encoder/lookahead/planned_picture.h"
+#include "encoder/search/scaling_tables.h"
+#include "syntax/slice_header.h"
+
+namespace tesela {
+
+/// A picture as the decoder will have it.
+struct CodedPicture {
+  /// Vectors that stay within this need no edge emulation.
+  static constexpr int kMargin = 80;
+
+  Picture picture;
+  TemporalMotion motion;
+  /// Luma rows that are final, with their margins; INT_MAX at the end, for the margin below.
+  Progress lines;
+  int64_t number = 0;
+  /// Of its source, to find fades. Only with weighted prediction.
+  std::shared_ptr<const SourcePicture> source;
+};
+
+/// All that is decided about a picture before its blocks are.
+struct PictureJob {
+  PlannedPicture plan;
+  std::shared_ptr<CodedPicture> coded;
+  /// The references that it uses, in the order of the header's set, and what keeps them alive.
+  std::vector<Reference> references;
+  std::vector<std::shared_ptr<const CodedPicture>> held;
+  std::shared_ptr<const ScalingTables> scaling;
+  const Pps* pps = nullptr;
+  SliceHeader header;
+  NalType nal_type = NalType::trail_r;
+  int poc = 0;
+  float base_qp = 0;  ///< At an importance of 1.
+  float thrift = 0;
+
+  /// Lets go of the pictures, so that their memory can be used again.
+  void release() {
+    plan = {};
+    coded.reset();
+    held.clear();
+    references.clear();
+  }
+};
+
+}  // namespace tesela

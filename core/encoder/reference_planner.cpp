@@ -1,0 +1,90 @@
+#include "encoder/reference_planner.h"
+
+#include <algorithm>
+
+#include "base/arithmetic.h"
+
+namespace tesela {
+namespace {
+
+/// Every level allows this many pictures of its largest size (H.265 A.4.2).
+constexpr int kUsualBufferSize = 6;
+constexpr size_t kMaxCommonSets = 32;
+/// One layer deeper is as much worse a reference as this many pictures further away.
+constexpr float kLayerDistance = 3;
+
+template <typename Visit>
+void visit_inside(int64_t first, int64_t last, int layer, const Visit& visit) {
+  if (last - first < 2) return;
+  const int64_t middle = (first + last) / 2;
+  visit({middle, layer, last - first > 2});
+  visit_inside(first, middle, layer + 1, visit);
+  visit_inside(middle, last, layer + 1, visit);
+}
+
+}  // namespace
+
+Buffering buffering_for(const Config& config) {
+  if (config.settings.key_interval == 1) return {};
+  const int layers = ceil_log2(config.longest_group());
+  const int references = config.effort.references;
+  return {
+      std::max({layers + 2, references + 1, std::min(layers + references + 1, kUsualBufferSize)}),
+      layers, std::nullopt};
+}
+
+ShortTermSet ReferencePlanner::next(const PictureRole& picture) {
+  if (picture.key == KeyKind::closed) kept_.clear();
+  // Only the pictures that lead up to an open key picture may refer to what came before it.
+  if (picture.number > last_key_) {
+    std::erase_if(kept_, [this](const PictureRole& other) { return other.number < last_key_; });
+  }
+  if (picture.key != KeyKind::none) last_key_ = picture.number;
+
+  // Later pictures and the nearest earlier one are needed; the rest compete for the room.
+  int64_t nearest = -1;
+  for (const PictureRole& other : kept_) {
+    if (other.number < picture.number) nearest = std::max(nearest, other.number);
+  }
+  std::ranges::sort(kept_, {}, [&](const PictureRole& other) {
+    const auto distance = static_cast<float>(std::abs(other.number - picture.number));
+    const bool is_needed = other.number >= nearest;
+    return std::tuple(!is_needed,
+                      distance + (is_needed ? 0 : kLayerDistance * static_cast<float>(other.layer)),
+                      other.number);
+  });
+  if (std::ssize(kept_) > capacity_) kept_.resize(capacity_);
+
+  ShortTermSet set;
+  int used[2] = {};
+  for (const PictureRole& other : kept_) {
+    const auto delta = static_cast<int>(other.number - picture.number);
+    set.add(delta, picture.key == KeyKind::none && used[delta > 0]++ < per_list_);
+  }
+  if (picture.is_referenced) kept_.push_back(picture);
+  return set;
+}
+
+std::vector<ShortTermSet> ReferencePlanner::common_sets(const Config& config) {
+  std::vector<ShortTermSet> sets;
+  if (config.settings.key_interval < 2 * config.longest_group()) return sets;
+  for (int length = config.longest_group(); length > 0; length /= 2) {
+    ReferencePlanner planner(config);
+    planner.next({.key = KeyKind::closed});
+    for (int group = 0; group < kMaxDpbSize; ++group) {
+      const auto visit = [&](const PictureRole& picture) {
+        const ShortTermSet set = planner.next(picture);
+        if (group + 1 == kMaxDpbSize && sets.size() < kMaxCommonSets &&
+            std::ranges::count(sets, set) == 0) {
+          sets.push_back(set);
+        }
+      };
+      const int64_t first = int64_t{group} * length;
+      visit({first + length});
+      visit_inside(first, first + length, 1, visit);
+    }
+  }
+  return sets;
+}
+
+}  // namespace tesela

@@ -1,0 +1,276 @@
+#include "encoder/search/ctu_search.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace tesela {
+namespace {
+
+constexpr int kLog2SmallestUnit = 3;
+/// No other mode or split can undercut a skipped unit that costs so few bits.
+constexpr float kUnbeatableBits = 5;
+/// Intra is coded only if its estimate is within this factor of the inter prediction's.
+constexpr float kIntraMargin = 1.2F;
+/// The last quantiser is kept if it is this close to the ideal one, which saves sending a change.
+constexpr float kQpTolerance = 1.0F;
+
+float amount(float bits) { return rough_log2(1 + std::max(bits, 0.0F)); }
+
+void note_best(const Candidate& best, Clues& clues) {
+  int levels = 0;
+  for (const TransformNode& node : best.unit.nodes(best.trees)) {
+    for (const LevelGroup& group : best.trees.groups_of(node.luma))
+      levels += std::popcount(group.significant);
+  }
+  clues[kCost] = amount(best.cost);
+  clues[kLevels] = amount(static_cast<float>(levels));
+  clues[kIsIntra] = best.unit.is_intra() ? 1 : 0;
+}
+
+void note_spread(const Sixteenths& parts, Clues& clues) {
+  std::array<uint32_t, 4> quarters{};
+  for (int index = 0; index < 16; ++index) quarters[index / 8 * 2 + index / 2 % 2] += parts[index];
+  const auto log2_of = [](uint32_t value) { return rough_log2(static_cast<float>(value) + 16); };
+  const float total = log2_of(std::reduce(quarters.begin(), quarters.end()));
+  clues[kWorstQuarter] = log2_of(4 * std::ranges::max(quarters)) - total;
+  clues[kBestQuarter] = log2_of(4 * std::ranges::min(quarters)) - total;
+  clues[kWorstSixteenth] = log2_of(16 * std::ranges::max(parts)) - total;
+}
+
+}  // namespace
+
+template <typename Pixel>
+void CtuSearch<Pixel>::gather_clues(const CodingBlock& block, Clues& clues) const {
+  const Neighbourhood& around = state_.around;
+  const auto note_neighbour = [&](const UnitInfo& unit) {
+    clues[kSmallerNeighbours] += static_cast<float>(block.log2_size - unit.log2_size());
+    clues[kIntraNeighbours] += unit.is_intra() ? 1.0F : 0.0F;
+  };
+  const int middle = block.size() / 2;
+  if (around.has_left(block.x)) note_neighbour(around.map().unit(block.x - 1, block.y + middle));
+  if (around.has_above(block.y)) note_neighbour(around.map().unit(block.x + middle, block.y - 1));
+  clues[kLog2Size] = static_cast<float>(block.log2_size);
+  clues[kSkippedNeighbours] = static_cast<float>(state_.skip_context);
+  clues[kQp] = static_cast<float>(clip(state_.prices.qp, 10, 45)) / 8;
+  const FieldPointer& to_past = state_.picture->plan->to_past;
+  clues[kDistance] = to_past ? rough_log2(static_cast<float>(to_past->distance())) : -1;
+
+  const SampleMoments moments = state_.kernels.distortion.moments[width_class(block.size())](
+      state_.source[0].at(block.x, block.y), block.size());
+  const auto spread = static_cast<int64_t>(
+      moments.sum_of_squares - (uint64_t{moments.sum} * moments.sum >> 2 * block.log2_size));
+  clues[kTexture] = amount(static_cast<float>(spread) * state_.prices.error[0]);
+}
+
+template <typename Pixel>
+void CtuSearch<Pixel>::note_error_spread(const Choice<Pixel>& best, Clues& clues) const {
+  const CodingBlock& block = best.unit.block;
+  Sixteenths errors;
+  state_.kernels.distortion.sad_by_sixteenths[block.log2_size - 3](
+      state_.source[0].at(block.x, block.y), best.prediction.plane(0, block.log2_size),
+      errors.data());
+  note_spread(errors, clues);
+}
+
+/// The spread of the diagonal gradient stands in for that of an intra prediction's error.
+template <typename Pixel>
+void CtuSearch<Pixel>::note_texture_spread(const CodingBlock& block, Clues& clues) const {
+  const Plane<const Pixel> source =
+      state_.picture->plan->source->picture.template plane<Pixel>(0).at(block.x, block.y);
+  Sixteenths gradients;
+  state_.kernels.distortion.sad_by_sixteenths[block.log2_size - 3](source, source.at(1, 1),
+                                                                   gradients.data());
+  note_spread(gradients, clues);
+}
+
+/// Returns false if the unit is settled, with no need to consider a split.
+template <typename Pixel>
+bool CtuSearch<Pixel>::search_inter_modes(const CodingBlock& block, GateKeeper& gates, Clues& clues,
+                                          Choice<Pixel>& best) {
+  const auto skip = inter_.try_skip(block, best);
+  if (best.cost < kUnbeatableBits) return false;
+  gather_clues(block, clues);
+  clues[kFirstError] = amount(skip.luma_error);
+  clues[kChromaError] = amount(skip.chroma_error);
+  clues[kRunnerUp] = amount(skip.runner_up - skip.luma_error);
+  clues[kDistinctMotions] = static_cast<float>(skip.distinct_motions);
+  clues[kMotionGain] = -1;
+
+  // Without a skip to fall back on, as in lossless coding, steps are taken until one succeeds.
+  const auto consider = [&](Gate gate, const auto& step) {
+    if (best.cost == kImpossible) {
+      step();
+      return true;
+    }
+    return gates.consider(gate, clues, best.cost, step);
+  };
+  float before = best.cost;
+  const auto note_gain = [&](Clue clue) {
+    if (before != kImpossible) clues[clue] = amount(before - best.cost);
+    note_best(best, clues);
+    before = best.cost;
+  };
+  if (best.cost != kImpossible) note_error_spread(best, clues);
+  note_best(best, clues);
+  if (consider(Gate::merge, [&] { inter_.try_merge(best); })) note_gain(kResidualGain);
+  if (consider(Gate::motion, [&] { inter_.try_motion(best); })) {
+    if (best.cost < before || state_.is_lossless()) note_error_spread(best, clues);
+    note_gain(kMotionGain);
+    if (state_.effort().partition_trials > 0 &&
+        consider(Gate::partitions, [&] { inter_.try_partitions(best); })) {
+      note_best(best, clues);
+    }
+  }
+  if (block.log2_size <= state_.sps().log2_max_transform_size && consider(Gate::intra, [&] {
+        const float inter_estimate =
+            state_.satd_cost(block.area(), best.prediction.plane(0, block.log2_size));
+        intra_.try_whole(block, kIntraMargin * inter_estimate + 8, best);
+      })) {
+    note_best(best, clues);
+  }
+  return true;
+}
+
+template <typename Pixel>
+Prices CtuSearch<Pixel>::prices_for(const CodingBlock& block, const Prices& parent) const {
+  const PictureContext& picture = *state_.picture;
+  const int log2_group = state_.sps().log2_ctu_size - picture.slice.pps->cu_qp_delta_depth;
+  if (block.log2_size < log2_group) return parent;
+  const float ideal = ideal_qp(picture, block.area());
+  const bool keeps_qp = !picture.slice.pps->cu_qp_delta ||
+                        std::abs(ideal - static_cast<float>(last_qp_)) <= kQpTolerance;
+  return prices_at(picture, ideal, keeps_qp ? last_qp_ : legal_qp(picture.format(), ideal));
+}
+
+/// Adds the children's costs to `cost`, and gives up once that exceeds `whole_cost`.
+template <typename Pixel>
+float CtuSearch<Pixel>::search_children(const CodingBlock& block, const Prices& prices,
+                                        float whole_cost, float cost) {
+  const int half = block.size() / 2;
+  for (int index = 0; index < 4 && cost < whole_cost; ++index) {
+    const CodingBlock child{block.x + (index & 1) * half, block.y + (index >> 1) * half,
+                            block.log2_size - 1};
+    if (child.x < state_.format().width && child.y < state_.format().height) {
+      cost += search_node(child, prices, whole_cost);
+    }
+  }
+  return cost;
+}
+
+template <typename Pixel>
+float CtuSearch<Pixel>::search_node(const CodingBlock& block, const Prices& parent_prices,
+                                    float parent_cost) {
+  const Prices prices = prices_for(block, parent_prices);
+  const bool is_intra_picture = state_.slice().header->is_intra();
+  if (block.x + block.size() > state_.format().width ||
+      block.y + block.size() > state_.format().height ||
+      (is_intra_picture && block.log2_size > state_.sps().log2_max_transform_size)) {
+    return search_children(block, prices, kImpossible, 0);
+  }
+
+  state_.prices = prices;
+  state_.skip_context = state_.around.skip_context(block.x, block.y);
+  Choice<Pixel>& best = best_[block.log2_size - kLog2SmallestUnit];
+  best.cost = kImpossible;
+  GateKeeper gates(least_promise_);
+  Clues clues{};
+  clues[kParentCost] = parent_cost == kImpossible ? -1 : amount(parent_cost / 4);
+  bool may_split = true;
+  if (is_intra_picture) {
+    clues[kFirstError] = amount(intra_.try_whole(block, kImpossible, best));
+    gather_clues(block, clues);
+    note_texture_spread(block, clues);
+    note_best(best, clues);
+  } else {
+    may_split = search_inter_modes(block, gates, clues, best);
+  }
+
+  if (block.log2_size == kLog2SmallestUnit) {
+    if (best.unit.is_intra()) {
+      gates.consider(Gate::intra_split, clues, best.cost,
+                     [&] { intra_.try_quarters(block, best); });
+    }
+    commit(best);
+    return best.cost;
+  }
+
+  const Context flag =
+      state_.contexts.split_cu[state_.around.split_context(block.x, block.y, block.log2_size)];
+  const float whole_cost = best.cost + bin_bits(flag, false);
+  float cost = whole_cost;
+  if (may_split && (is_intra_picture || block.log2_size > state_.effort().log2_smallest)) {
+    const CodedRow::Mark mark = out_->mark();
+    const int last_qp = last_qp_;
+    gates.consider(is_intra_picture ? Gate::intra_split : Gate::split, clues, cost, [&] {
+      cost = std::min(cost, search_children(block, prices, whole_cost, bin_bits(flag, true)));
+    });
+    if (cost < whole_cost) return cost;
+    out_->rewind(mark);
+    last_qp_ = last_qp;
+    state_.prices = prices;
+  }
+  commit(best);
+  return cost;
+}
+
+template <typename Pixel>
+void CtuSearch<Pixel>::commit(const Choice<Pixel>& best) {
+  const CodingUnit& unit = best.unit;
+  const CodingBlock& block = unit.block;
+  BlockMap& map = *state_.picture->map;
+  const int flags = (unit.mode == PredictionMode::skip ? UnitInfo::kSkipped : 0) |
+                    (unit.is_intra() ? UnitInfo::kIntra : 0) |
+                    (unit.is_lossless ? UnitInfo::kUnfiltered : 0);
+  map.set_unit(block.x, block.y, {block.log2_size, unit.qp, flags});
+  for (int part = 0; part < part_count(block.partition); ++part) {
+    const Block area = block.part(part);
+    if (unit.is_intra()) {
+      map.set_intra_mode(area.x, area.y, floor_log2(area.width), unit.intra[part].mode);
+    } else {
+      map.set_motion(area, unit.inter[part].motion);
+    }
+  }
+  if (unit.is_intra()) {
+    intra_.reconstruct(best);
+  } else {
+    inter_.reconstruct(best);
+  }
+  if (unit.has_levels) last_qp_ = unit.qp;
+  out_->append(unit, best.trees);
+}
+
+template <typename Pixel>
+void CtuSearch<Pixel>::search(const PictureContext& picture, int column, int row,
+                              RowState& row_state, CodedRow& out) {
+  state_.picture = &picture;
+  for (int plane = 0; plane < picture.format().planes(); ++plane) {
+    state_.source[plane] = picture.source->plane<Pixel>(plane);
+    state_.reconstruction[plane] = picture.reconstruction->plane<Pixel>(plane);
+  }
+  state_.around = Neighbourhood(*picture.map, column, row);
+  state_.contexts = row_state.contexts;
+  state_.reach = row_state.reach;
+  coder_.begin_ctu();
+  inter_.begin_ctu();
+  intra_.begin_ctu();
+  out_ = &out;
+  last_qp_ = row_state.last_qp;
+  least_promise_ = picture.thrift > 0 ? portable_log2(picture.thrift) : -kImpossible;
+
+  const size_t first_unit = out.units.size();
+  const int log2_size = state_.sps().log2_ctu_size;
+  search_node({column << log2_size, row << log2_size, log2_size}, {}, kImpossible);
+
+  AdaptingCounter counter;
+  BlockWriter writer(counter, row_state.contexts, picture.syntax());
+  for (const CodingUnit& unit : std::span(out.units).subspan(first_unit)) {
+    write_unit(writer, state_.sps(), state_.around, unit, out.trees, std::nullopt);
+  }
+  row_state.bits += counter.bits();
+  row_state.last_qp = last_qp_;
+}
+
+template class CtuSearch<uint8_t>;
+template class CtuSearch<uint16_t>;
+
+}  // namespace tesela

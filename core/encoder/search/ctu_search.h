@@ -1,0 +1,52 @@
+#pragma once
+
+#include "encoder/coded_row.h"
+#include "encoder/search/gate_keeper.h"
+#include "encoder/search/inter_search.h"
+#include "encoder/search/intra_search.h"
+
+namespace tesela {
+
+/// What one CTU of a row hands to the next.
+struct RowState {
+  Contexts contexts{};  ///< An estimate of the real coder's.
+  int last_qp = 0;      ///< Of the last unit with levels.
+  int reach = 0;        ///< Luma rows of the references that may be read.
+  float bits = 0;       ///< Estimated, for the row so far.
+};
+
+/// Decides the coding quadtree of a CTU, from the top down. Each thread has its own; no result
+/// depends on what it worked on before.
+template <typename Pixel>
+class CtuSearch {
+ public:
+  explicit CtuSearch(const EncoderKernels<Pixel>& kernels)
+      : state_(kernels), coder_(state_), inter_(state_, coder_), intra_(state_, coder_) {}
+
+  /// Appends the CTU's units to `out`, and writes them into the picture's reconstruction and map.
+  void search(const PictureContext& picture, int column, int row, RowState& row_state,
+              CodedRow& out);
+
+ private:
+  Prices prices_for(const CodingBlock& block, const Prices& parent) const;
+  float search_node(const CodingBlock& block, const Prices& parent_prices, float parent_cost);
+  float search_children(const CodingBlock& block, const Prices& prices, float whole_cost,
+                        float cost);
+  bool search_inter_modes(const CodingBlock& block, GateKeeper& gates, Clues& clues,
+                          Choice<Pixel>& best);
+  void gather_clues(const CodingBlock& block, Clues& clues) const;
+  void note_error_spread(const Choice<Pixel>& best, Clues& clues) const;
+  void note_texture_spread(const CodingBlock& block, Clues& clues) const;
+  void commit(const Choice<Pixel>& best);
+
+  SearchState<Pixel> state_;
+  BlockCoder<Pixel> coder_;
+  InterSearch<Pixel> inter_;
+  IntraSearch<Pixel> intra_;
+  std::array<Choice<Pixel>, 4> best_;  ///< By size, from 8 up.
+  CodedRow* out_ = nullptr;
+  int last_qp_ = 0;
+  float least_promise_ = 0;
+};
+
+}  // namespace tesela

@@ -1,0 +1,73 @@
+#pragma once
+
+#include "coding/motion_candidates.h"
+#include "encoder/search/inter_residual.h"
+#include "encoder/search/motion_search.h"
+#include "encoder/search/partition_ranking.h"
+
+namespace tesela {
+
+/// The inter modes of a unit, from the cheapest to try to the dearest. Each step offers what it
+/// finds to `best`. `try_skip` comes first, and `try_partitions` needs `try_motion`.
+template <typename Pixel>
+class InterSearch {
+ public:
+  /// What `try_skip` learnt, in bits.
+  struct SkipFacts {
+    int distinct_motions = 0;
+    float luma_error = 0;
+    float chroma_error = 0;
+    float runner_up = 0;  ///< The luma error and bits of the second best motion.
+  };
+
+  InterSearch(SearchState<Pixel>& state, BlockCoder<Pixel>& coder)
+      : state_(state),
+        predictor_(state.kernels.inter),
+        residual_(state, coder),
+        motion_(state, predictor_) {}
+
+  void begin_ctu() { motion_.begin_ctu(); }
+
+  SkipFacts try_skip(const CodingBlock& block, Choice<Pixel>& best);
+  void try_merge(Choice<Pixel>& best);
+  void try_motion(Choice<Pixel>& best);
+  void try_partitions(Choice<Pixel>& best);
+
+  void reconstruct(const Choice<Pixel>& choice) { residual_.reconstruct(choice); }
+
+ private:
+  /// A motion for the unit in hand, and its prediction.
+  struct Predicted {
+    std::array<PredictionUnit, 2> parts;
+    Partition partition = Partition::whole;
+    float luma_error = 0;
+    float chroma_error = -1;  ///< Negative until chroma is predicted.
+    float rank = 0;
+    Prediction<Pixel> samples;
+  };
+
+  CodingBlock block_of(const Predicted& predicted) const;
+  void predict_luma(Predicted& predicted);
+  void predict_chroma(Predicted& predicted);
+  void begin_trial(const Predicted& predicted, PredictionMode mode);
+  void offer(const Predicted& predicted, Choice<Pixel>& best);
+  void try_without_residual(Predicted& predicted, Choice<Pixel>& best);
+  void try_with_residual(Predicted& predicted, Choice<Pixel>& best);
+  Estimate search_part(const CodingBlock& block, int part);
+  void try_partition(Partition partition, Choice<Pixel>& best);
+
+  SearchState<Pixel>& state_;
+  InterPredictor<Pixel> predictor_;
+  InterResidual<Pixel> residual_;
+  MotionSearch<Pixel> motion_;
+
+  CodingBlock block_;
+  std::array<Predicted, kMaxMergeCandidates> merged_;
+  std::array<Predicted*, kMaxMergeCandidates> ranked_{};
+  int merge_count_ = 0;
+  Predicted searched_;
+  float best_estimate_ = kImpossible;
+  Candidate trial_;
+};
+
+}  // namespace tesela

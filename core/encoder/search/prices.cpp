@@ -1,0 +1,67 @@
+#include "encoder/search/prices.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "coding/quantiser.h"
+#include "encoder/rate/quantiser.h"
+
+namespace tesela {
+namespace {
+
+/// Lambda, the squared error that a bit is worth, over the square of the quantiser's step.
+constexpr float kLambda = 0.09F;
+constexpr float kIntraPictureLambda = 0.09F;
+constexpr float kLeafLambda = 0.09F;
+constexpr float kSatdScale = 1.0F;
+constexpr float kImportanceStrength = 1.0F;
+constexpr float kChromaBend = 1.0F;
+
+}  // namespace
+
+float ideal_qp(const PictureContext& picture, const Block& area) {
+  if (!picture.config->varies_qp()) return picture.base_qp;
+  const Grid<float>& importance = picture.plan->source->importance;
+  const int shift = picture.config->log2_cell_size();
+  const int last_column = std::min(importance.columns() - 1, (area.x + area.width - 1) >> shift);
+  const int last_row = std::min(importance.rows() - 1, (area.y + area.height - 1) >> shift);
+  float sum = 0;
+  float count = 0;
+  for (int row = area.y >> shift; row <= last_row; ++row) {
+    for (int column = area.x >> shift; column <= last_column; ++column) {
+      sum += importance(column, row);
+      ++count;
+    }
+  }
+  return picture.base_qp - kImportanceStrength * kQpPerDoubling * portable_log2(sum / count);
+}
+
+int legal_qp(const PictureFormat& format, float qp) {
+  return clip(round_to_int(qp), -qp_depth_offset(format.luma_depth), kMaxQp);
+}
+
+Prices prices_at(const PictureContext& picture, float ideal, int qp) {
+  const PictureFormat& format = picture.format();
+  const int depth_offset = qp_depth_offset(format.luma_depth);
+  const float step = step_of(ideal + static_cast<float>(depth_offset));
+  const float factor = picture.slice.header->is_intra() ? kIntraPictureLambda
+                       : picture.plan->is_referenced    ? kLambda
+                                                        : kLeafLambda;
+  Prices prices;
+  prices.qp = qp;
+  prices.plane_qp[0] = qp + depth_offset;
+  prices.error[0] = 1 / (factor * step * step);
+  prices.satd = kSatdScale * std::sqrt(prices.error[0]);
+  for (int plane = 1; plane < format.planes(); ++plane) {
+    const int offset = picture.slice.pps->chroma_qp_offset[plane - 1];
+    prices.plane_qp[plane] = plane_qp(format, plane, qp, offset);
+    // A finer quantiser says that errors in this plane matter more.
+    const auto finer =
+        static_cast<float>(prices.plane_qp[0] - prices.plane_qp[plane] + offset) * kChromaBend -
+        static_cast<float>(offset);
+    prices.error[plane] = prices.error[0] * portable_exp2(finer / kQpPerDoubling);
+  }
+  return prices;
+}
+
+}  // namespace tesela

@@ -1,0 +1,124 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "base/picture.h"
+#include "syntax/motion.h"
+#include "syntax/partition.h"
+#include "syntax/scan.h"
+
+// What the block syntax says about a coding unit, in the form that the writer takes.
+
+namespace tesela {
+
+enum class PredictionMode : uint8_t { skip, inter, intra };
+
+struct PredictionUnit {
+  Motion motion;
+  std::array<Vector, 2> difference{};
+  std::array<uint8_t, 2> predictor{};
+  int8_t merge_index = -1;  ///< Negative if the motion is sent.
+
+  bool is_merged() const { return merge_index >= 0; }
+};
+
+struct IntraUnit {
+  uint8_t mode = 0;
+  uint8_t code = 0;           ///< See `intra_mode_code`.
+  uint8_t chroma_choice = 0;  ///< intra_chroma_pred_mode. Only 4:4:4 has one for each part.
+};
+
+inline constexpr int kProbableModes = 3;
+
+/// The index of a probable mode; for any other, 3 plus its rank among the others.
+constexpr uint8_t intra_mode_code(int mode, const std::array<uint8_t, kProbableModes>& probable) {
+  int code = kProbableModes + mode;
+  for (int index = 0; index < kProbableModes; ++index) {
+    if (probable[index] == mode) return static_cast<uint8_t>(index);
+    code -= probable[index] < mode;
+  }
+  return static_cast<uint8_t>(code);
+}
+
+/// A 4x4 group of levels, at least one of which is not zero.
+struct LevelGroup {
+  std::array<int16_t, 16> levels;  ///< In scan order.
+  uint16_t significant;            ///< Bit n is set if level n is not zero.
+  uint8_t index;                   ///< In the scan of groups.
+};
+
+/// The levels of one transform block: a run of groups, the last in scan order first.
+struct Residual {
+  uint32_t first_group = 0;
+  uint8_t group_count = 0;
+  ScanOrder scan = ScanOrder::diagonal;
+  bool transform_skip = false;
+
+  bool is_coded() const { return group_count > 0; }
+};
+
+/// A node of a transform tree. Nodes are stored in coding order, parents first.
+struct TransformNode {
+  uint8_t x = 0;  ///< In luma samples from the coding unit's origin, as is `y`.
+  uint8_t y = 0;
+  uint8_t log2_size = 2;
+  uint8_t depth = 0;
+  bool is_split = false;
+  std::array<bool, 2> has_chroma{};  ///< Whether Cb, and Cr, are coded here or further down.
+  Residual luma;
+  /// By plane, then upper and (in 4:2:2) lower square.
+  std::array<std::array<Residual, 2>, 2> chroma{};
+
+  /// Subsampled chroma is never split below 4x4: it stays with the 8x8 node.
+  bool holds_chroma(ChromaFormat format) const {
+    if (format == ChromaFormat::grey) return false;
+    if (format == ChromaFormat::yuv444) return !is_split;
+    return log2_size == 3 || (log2_size > 3 && !is_split);
+  }
+
+  TransformNode child(int index) const {
+    const int half = 1 << (log2_size - 1);
+    TransformNode node;
+    node.x = static_cast<uint8_t>(x + (index & 1) * half);
+    node.y = static_cast<uint8_t>(y + (index >> 1) * half);
+    node.log2_size = static_cast<uint8_t>(log2_size - 1);
+    node.depth = static_cast<uint8_t>(depth + 1);
+    return node;
+  }
+};
+
+/// The nodes and levels of one or more coding units.
+struct TransformTrees {
+  std::vector<TransformNode> nodes;
+  std::vector<LevelGroup> groups;
+
+  void clear() {
+    nodes.clear();
+    groups.clear();
+  }
+  std::span<const LevelGroup> groups_of(const Residual& residual) const {
+    return {groups.data() + residual.first_group, residual.group_count};
+  }
+};
+
+struct CodingUnit {
+  CodingBlock block;
+  PredictionMode mode = PredictionMode::skip;
+  bool is_lossless = false;
+  bool has_levels = false;
+  int8_t qp = 0;
+  std::array<PredictionUnit, 2> inter{};
+  std::array<IntraUnit, 4> intra{};
+  uint32_t first_node = 0;
+  uint32_t node_count = 0;  ///< Of an inter unit without levels, 0.
+
+  bool is_intra() const { return mode == PredictionMode::intra; }
+  std::span<const TransformNode> nodes(const TransformTrees& trees) const {
+    return {trees.nodes.data() + first_node, node_count};
+  }
+};
+
+}  // namespace tesela
