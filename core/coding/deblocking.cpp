@@ -153,7 +153,7 @@ class EdgeBatch {
       const UnitInfo q = *unit;
       const int x = (place.x + (cell & 7) * 8) >> shift_x;
       const int y = (place.y + (cell & ~7)) >> shift_y;
-      EdgePiece piece{y * stride + x, {}, 0, keep_flag(p), keep_flag(q), 0};
+      EdgePiece piece{y * stride + x, {}, 0, keep_flag(p), keep_flag(q)};
       for (int plane = 0; plane < 2; ++plane) {
         const int qp =
             map_chroma_qp(mean_qp(p, q) + map_.pps().chroma_qp_offset[plane], format_.chroma);

@@ -19,7 +19,6 @@ struct alignas(16) EdgePiece {
   int16_t beta;               ///< Luma only.
   int16_t keep_p;             ///< Positive if the samples before the edge must stay, else 0.
   int16_t keep_q;
-  int16_t unused;
 };
 
 /// The filters of H.265 8.7.2.5. They take lists, so that every lane of a vector has work however

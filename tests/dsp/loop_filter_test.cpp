@@ -38,7 +38,7 @@ class LoopFilterKernels : public KernelTest {
     const auto keep = [&] { return static_cast<int16_t>(random_int(0, 7) == 0); };
     for (int cell = 0; cell < 64; cell += random_int(1, 3)) {
       const int offset = static_cast<int>(cell / 8 * 8 * stride) + cell % 8 * 8;
-      pieces.push_back({offset, {up_to(24), up_to(24)}, up_to(64), keep(), keep(), 0});
+      pieces.push_back({offset, {up_to(24), up_to(24)}, up_to(64), keep(), keep()});
     }
     return pieces;
   }
