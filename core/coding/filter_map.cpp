@@ -108,7 +108,7 @@ template <EdgeDirection kDirection>
 
 void FilterMap::mark_prediction(const Block& block) {
   Ctu& ctu = ctu_at(block.x, block.y);
-  const Motion& motion = blocks_->motion(block.x + block.width - 1, block.y + block.height - 1);
+  const Motion& motion = blocks_->motion(block.x + block.width - 1, block.y);
   mark_motion_edge<kVerticalEdge>(ctu, block, motion);
   mark_motion_edge<kHorizontalEdge>(ctu, block, motion);
 }

@@ -269,6 +269,12 @@ class Groups {
   EdgePiece last_[kPieces];
 };
 
+/// Vertical edges are the first to return to a row of CTUs, which outgrows the first-level cache.
+template <typename Pixel>
+HWY_INLINE void prefetch_ahead(const Pixel* corner, ptrdiff_t stride) {
+  for (int y = 0; y < 8; ++y) __builtin_prefetch(corner + y * stride + 128);
+}
+
 template <EdgeDirection kDirection, typename Pixel>
 void filter_luma(Plane<Pixel> plane, std::span<const EdgePiece> pieces, int bit_depth) {
   constexpr bool kTransposed = kDirection == kVerticalEdge;
@@ -280,6 +286,7 @@ void filter_luma(Plane<Pixel> plane, std::span<const EdgePiece> pieces, int bit_
     const EdgePiece* group = groups[index];
     std::array<Pixel*, kPieces> at;
     for (size_t i = 0; i < kPieces; ++i) at[i] = corner + group[i].offset;
+    if (kTransposed) prefetch_ahead(at[0], stride);
 
     Side p{load_row(at, 3 * stride), load_row(at, 2 * stride), load_row(at, stride),
            load_row(at, 0)};
