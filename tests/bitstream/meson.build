@@ -1,4 +1,5 @@
 unit_tests += {'bitstream': files(
   'bits_test.cpp',
   'nal_test.cpp',
+  'cabac_decoder_test.cpp',
 )}

@@ -1,4 +1,6 @@
 unit_tests += {'coding': files(
   'loop_filter_test.cpp',
   'picture_hash_test.cpp',
+  'neighbours_test.cpp',
+  'prediction_test.cpp',
 )}

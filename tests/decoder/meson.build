@@ -1,2 +1,4 @@
 unit_tests += {'decoder': files(
+  'decoder_test.cpp',
+  'picture_buffer_test.cpp',
 )}
