@@ -29,6 +29,5 @@ shared_core = shared_library('tesela',
   dependencies: core_dependencies,
   link_args: '-Wl,--version-script=' + exports,
   link_depends: exports,
-  override_options: ['b_lundef=false'],
   soversion: 0)
 libtesela = declare_dependency(link_with: shared_core, include_directories: 'include')

@@ -14,6 +14,7 @@ plugin_module = shared_module('tesela_avcodec' + avcodec.version().split('.')[0]
   'plugin/module.c',
   'side_data.c',
   name_prefix: '',
+  link_args: '-Wl,--no-undefined',
   dependencies: [libtesela, avcodec, avutil, maths],
   gnu_symbol_visibility: 'hidden')
 

@@ -57,7 +57,7 @@ static void* open_module(unsigned major) {
   char path[PATH_MAX];
   const int folder_length = (int)(file_name_of(self.dli_fname) - self.dli_fname);
   snprintf(path, sizeof(path), "%.*stesela_avcodec%u.so", folder_length, self.dli_fname, major);
-  return dlopen(path, RTLD_LAZY | RTLD_LOCAL);
+  return dlopen(path, RTLD_NOW | RTLD_LOCAL);
 }
 
 static void load_codecs(void) {

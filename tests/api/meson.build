@@ -1,3 +1,4 @@
 unit_tests += {'api': files(
+  'api_test.cpp',
   'option_test.cpp',
 )}

@@ -1,0 +1,125 @@
+"""What the encoder reconstructs, any decoder shows; and options do what they say."""
+
+import hashlib
+import re
+
+import pytest
+
+from tools import (PROGRAMS, STOCK, TESELA, assert_decoders_agree, checksums, decode_ours,
+                   decode_stock, encode, ffmpeg, header_fields, probe, run, source)
+
+PRESETS = "ultrafast superfast veryfast faster fast medium slow slower veryslow placebo".split()
+PIXEL_FORMATS = [f"{layout}{depth}" for layout in ("gray", "yuv420p", "yuv422p", "yuv444p", "gbrp")
+                 for depth in ("", "10le", "12le")]
+HASHED = "-tesela-params hash=1"
+
+
+def psnr(path, video):
+    log = ffmpeg("-i", path, video, "-lavfi psnr -f null -", level="info", env=STOCK).log
+    return float(re.search(r"PSNR .* min:(\S+)", log)[1])
+
+
+@pytest.mark.parametrize("depth, options", [
+    *((8, f"preset={preset}") for preset in PRESETS),
+    *((8, f"tune={tune}") for tune in ("psnr", "ssim", "zerolatency", "fastdecode", "grain")),
+    (10, "preset=ultrafast"), (10, "preset=medium"), (10, "preset=veryslow"),
+    (8, "qp=0"), (10, "qp=51"), (8, "ctu=16"), (8, "ctu=32:wpp"), (8, "keyint=1"),
+    (8, "keyint=5:no-open-gop"), (8, "keyint=5"), (8, "bframes=0:ref=4"), (8, "bframes=16:ref=15"),
+    (8, "scaling-list=default"), (10, "scaling-list=default:tskip:amp:rect:weightp"),
+    (8, "no-sao:no-deblock:no-rdoq:no-signhide:max-merge=1:rc-lookahead=0"),
+])
+def test_reconstruction_equals_both_decoders(tmp_path, depth, options):
+    stream, reconstruction = tmp_path / "x.hevc", tmp_path / "x.yuv"
+    frames = 12
+    raw = ffmpeg(source("150x138", frames), "-f rawvideo -pix_fmt",
+                 "yuv420p" if depth == 8 else "yuv420p10le", "-").stdout
+    run(PROGRAMS / "reconstruct", f"150 138 {depth} hash:{options}", stream, reconstruction,
+        stdin=raw, env=STOCK)
+    pictures, size = reconstruction.read_bytes(), len(raw) // frames
+    expected = [hashlib.md5(pictures[at:at + size]).hexdigest() for at in range(0, len(raw), size)]
+    assert decode_stock(stream) == expected
+    assert decode_ours(stream) == expected
+
+
+@pytest.mark.parametrize("pixels", PIXEL_FORMATS)
+def test_pixel_formats(tmp_path, pixels):
+    video = source("96x80", 4, f"format={pixels}")
+    path = encode(tmp_path / "x.mp4", f"-qp 20 {HASHED}", video)
+    assert probe(path, "streams")[0]["pix_fmt"] == pixels
+    assert_decoders_agree(path, frames=4)
+    assert psnr(path, video) > 33
+
+
+@pytest.mark.parametrize("pixels", ["yuv420p", "yuv422p10le", "gbrp12le", "gray"])
+def test_lossless(tmp_path, pixels):
+    video = source("96x80", 4, f"format={pixels}")
+    path = encode(tmp_path / "x.mp4", "-lossless 1", video)
+    assert decode_stock(path) == decode_ours(path) == checksums(video)
+
+
+@pytest.mark.parametrize("width, height, pixels", [
+    (2, 2, "yuv420p"), (8, 8, "yuv420p"), (322, 242, "yuv420p"), (1026, 18, "yuv420p"),
+    (18, 514, "yuv420p"), (127, 127, "yuv444p"), (66, 33, "yuv422p")])
+def test_sizes(tmp_path, width, height, pixels):
+    video = source(frames=3, filters=f"scale={width}:{height},format={pixels}")
+    path = encode(tmp_path / "x.mp4", HASHED, video)
+    assert {(frame["width"], frame["height"]) for frame in probe(path, "frames")} == {
+        (width, height)}
+    assert_decoders_agree(path, frames=3)
+
+
+def test_upside_down_frames(tmp_path):
+    flipped, copied = (encode(tmp_path / "x.hevc", video=source(filters=filters)).read_bytes()
+                       for filters in ("vflip", "vflip,copy"))
+    assert flipped == copied
+
+
+@pytest.mark.parametrize("options", ["", "-pix_fmt yuv420p10le -preset slow"])
+def test_bytes_do_not_depend_on_threads_or_instructions(tmp_path, options):
+    machines = ["-threads 1", "-threads 2", "-threads 8", "-cpuflags 0", "-tesela-params asm=sse4",
+                "-cpuflags -avx512"]
+    video = source("208x200", 12)
+    outputs = [encode(tmp_path / "x.hevc", f"{options} {machine}", video).read_bytes()
+               for machine in machines]
+    assert [machine for machine, output in zip(machines, outputs) if output != outputs[0]] == []
+
+
+@pytest.mark.parametrize("option, values", [("-crf", (18, 28, 28.7, 38)), ("-qp", (18, 28, 38))])
+def test_a_higher_value_gives_fewer_bytes_and_less_quality(tmp_path, option, values):
+    paths = [encode(tmp_path / f"{value}.mp4", f"{option} {value}") for value in values]
+    sizes = [path.stat().st_size for path in paths]
+    assert sizes == sorted(set(sizes), reverse=True)
+    assert psnr(paths[0], source()) > psnr(paths[-1], source()) + 3
+
+
+@pytest.mark.parametrize("key, field", [
+    ("sao", "sample_adaptive_offset_enabled_flag"), ("amp", "amp_enabled_flag"),
+    ("signhide", "sign_data_hiding_enabled_flag"), ("tskip", "transform_skip_enabled_flag"),
+    ("weightp", "weighted_pred_flag"), ("wpp", "entropy_coding_sync_enabled_flag")])
+@pytest.mark.parametrize("value", [0, 1])
+def test_switches_reach_the_headers(tmp_path, key, field, value):
+    path = encode(tmp_path / "x.hevc", f"-tesela-params {key}={value}", source(frames=1))
+    assert dict(header_fields(path))[field] == value
+
+
+@pytest.mark.parametrize("first, second", [
+    ("deblock=0", "deblock=1"), ("rdoq=0", "rdoq=1"), ("rect=0", "rect=1"), ("ref=1", "ref=3"),
+    ("cutree=0", "cutree=1"), ("mcstf=0", "mcstf=1"), ("aq-strength=0", "aq-strength=2"),
+    pytest.param("psy-rd=0", "psy-rd=3",
+                 marks=pytest.mark.xfail(strict=True, reason="the search does not use psy-rd")),
+    ("max-merge=1", "max-merge=5"), ("ctu=16", "ctu=64"),
+    ("rc-lookahead=0", "rc-lookahead=20"), ("tune=psnr", "tune=ssim"), ("tune=none", "tune=grain"),
+    ("scaling-list=flat", "scaling-list=auto")])
+def test_no_option_is_ignored(tmp_path, first, second):
+    video = source("96x80", 20)
+    assert len({encode(tmp_path / "x.hevc", f"-tesela-params {params}", video).read_bytes()
+                for params in (first, second)}) == 2
+
+
+def test_statistics(tmp_path):
+    log = ffmpeg(source(), f"-c:v {TESELA} -qp 30 -vstats_file", tmp_path / "stats", "-f null -",
+                 level="info").log
+    assert f"[{TESELA} @" in log
+    pictures = re.findall(r"q= *(\S+) .* type= (\w)", (tmp_path / "stats").read_text())
+    assert len(pictures) == 10 and pictures[0][1] == "I"
+    assert all(20 < float(quality) < 40 for quality, _ in pictures)

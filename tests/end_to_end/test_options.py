@@ -1,0 +1,86 @@
+"""Options are documented, and wrong ones get one clear message."""
+
+import pytest
+
+from lib.options_doc import options, with_current_tables
+from tools import BUILD, ROOT, TESELA, ffmpeg, run, source
+
+LIBRARY = BUILD / "core/libtesela.so"
+
+
+def refusal(arguments, video=None):
+    """The encoder's messages about a command that must fail."""
+    done = ffmpeg(video or source(), f"-c:v {TESELA}", arguments, "-f null -", check=False)
+    assert done.returncode == 1
+    return [line for line in done.log.splitlines() if line.startswith(f"[{TESELA}")]
+
+
+def test_the_doc_is_in_step_with_the_table():
+    page = (ROOT / "docs/options.md").read_text()
+    assert "| `crf` |" in page
+    assert page == with_current_tables(page, LIBRARY), "run scripts/update-options-doc"
+
+
+def test_ffmpeg_help_has_every_option():
+    text = run(f"ffmpeg -h encoder={TESELA}").stdout
+    assert [option.name for option in options(LIBRARY, "encoder") if option.help not in text] == []
+
+
+@pytest.mark.parametrize("arguments, words", [
+    ("-preset quick", ["preset", "ultrafast", "placebo", "'quick'"]),
+    ("-tune film", ["tune", "psnr", "'film'"]),
+    ("-crf -0.5", ["crf", "0 to 51"]),
+    ("-bf 17", ["bf", "0 to 16"]),
+    ("-tesela-params colour=red", ["unknown", "'colour'", "aq-strength"]),
+    ("-tesela-params ctu=48", ["ctu", "16, 32 or 64"]),
+    ("-tesela-params %s%n", ["unknown", "'%s%n'"]),
+    ("-crf 20 -qp 20", ["crf=20", "qp=20"]),
+    ("-lossless 1 -crf 20.5", ["lossless=1", "crf="]),
+    ("-lossless 1 -tesela-params sao", ["lossless=1", "sao=1"]),
+    ("-g 50 -tesela-params keyint=25", ["g=50", "keyint=25"]),
+    ("-flags +cgop -tesela-params open-gop=1", ["open-gop=0", "open-gop=1"]),
+    ("-tune zerolatency -bf 2", ["zerolatency", "bf=2"]),
+    ("-b:v 200k", ["-b:v", "not supported"]),
+    ("-maxrate 1M", ["-maxrate", "not supported"]),
+    ("-bufsize 1M", ["-bufsize", "not supported"]),
+    ("-flags +pass1", ["-pass", "not supported"]),
+    ("-q:v 3", ["-q:v", "not supported"]),
+    ("-profile:v main", ["-profile:v", "not supported"]),
+    ("-level 4.1", ["-level", "not supported"]),
+])
+def test_a_bad_option_gets_one_message(arguments, words, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # For ffmpeg's pass log.
+    (message,) = refusal(arguments)
+    assert [word for word in words if word not in message] == []
+
+
+@pytest.mark.parametrize("name", ["crf", "qp"])
+def test_ffmpeg_itself_knows_the_range_of_numbers(name):
+    message = refusal(f"-{name} 52")[0]
+    assert f"'{name}' out of range" in message and "51" in message
+
+
+def test_an_odd_420_size_gets_advice():
+    (message,) = refusal("-pix_fmt yuv420p", source(filters="scale=127:127"))
+    assert "127x127" in message and "Pad or crop" in message
+
+
+def test_an_unsupported_pixel_format_is_refused_by_name():
+    done = ffmpeg(source(filters="format=yuv410p"), f"-c:v {TESELA} -pix_fmt +yuv410p -f null -",
+                  check=False)
+    assert done.returncode == 1
+    assert "yuv410p is invalid or not supported" in done.log
+
+
+@pytest.mark.parametrize("text, words", [
+    (None, ["lists.txt"]),
+    ("INTRA4X4_LUMA =\n1,2,3\n", ["lists.txt", "INTRA4X4_LUMA", "16"]),
+    ("\nINTRA4X4_LUMA =\n" + "300," * 16, ["lists.txt:3", "300"]),
+    ("INTRA4X4_LUMA\n" + "16," * 16 + "\nINTRA8X8_LUNA\n" + "16," * 64, ["lists.txt:3", "LUNA"]),
+])
+def test_a_broken_list_file_gets_one_message(tmp_path, text, words):
+    path = tmp_path / "lists.txt"
+    if text is not None:
+        path.write_text(text)
+    (message,) = refusal(["-scaling_list", path])
+    assert [word for word in words if word not in message] == []
