@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <memory>
 #include <vector>
 
 namespace tesela {
@@ -30,8 +31,8 @@ std::optional<double> place_among(std::string_view words, std::string_view word)
 // <charconv> ignores the locale, which the application may have set to decimal commas.
 std::optional<double> parse_number(std::string_view text) {
   double number = 0;
-  const char* const last = text.data() + text.size();
-  const auto [end, error] = std::from_chars(text.data(), last, number);
+  const char* const last = std::to_address(text.end());
+  const auto [end, error] = std::from_chars(std::to_address(text.begin()), last, number);
   if (error != std::errc{} || end != last || !std::isfinite(number)) return std::nullopt;
   return number;
 }
