@@ -14,6 +14,14 @@ namespace {
 
 constexpr int kMostPicturesInFlight = 48;
 constexpr float kThrift = 1.0F;
+constexpr float kThriftPower = 0.8F;
+
+/// The fewer bits a video has, the larger the share of them that each saved bit is.
+float thrift_for(const Effort& effort, float bits_per_sample) {
+  constexpr float kUsualRate = 0.1F;
+  const float rate = std::clamp(bits_per_sample, 0.002F, 2.0F);
+  return kThrift * effort.thrift * portable_exp2(kThriftPower * portable_log2(rate / kUsualRate));
+}
 
 PictureType type_of(const SliceHeader& header) {
   if (header.is_intra()) return PictureType::intra;
@@ -92,7 +100,7 @@ class Pipeline final : public Encoder {
       job.plan = std::move(ready.front());
       ready.pop_front();
       job.base_qp = picture_qp(config_, job.plan);
-      job.thrift = config_.effort.thrift * kThrift;
+      job.thrift = thrift_for(config_.effort, job.plan.typical_rate);
       planner_.complete(job);
       coder->start(started_);
     }

@@ -13,6 +13,7 @@ core_sources += files(
   'parameter_sets.cpp',
   'picture_coder.cpp',
   'presets.cpp',
+  'rate/bit_estimate.cpp',
   'rate/rate_control.cpp',
   'reference_planner.cpp',
   'search/block_coder.cpp',

@@ -28,7 +28,7 @@ Effort effort_of(Preset preset) {
       .log2_smallest    = pick({   4,     3,     3,     3,     3,     3,     3,     3,     3,     3}),
       .rdoq             = pick({   1,     1,     1,     1,     1,     1,     1,     1,     1,     1}),
       .sao_effort       = pick({   1,     1,     1,     2,     2,     2,     3,     3,     3,     3}),
-      .thrift = 0.01F * static_cast<float>(
+      .thrift = 0.001F * static_cast<float>(
                           pick({ 800,   500,   300,   200,   140,   100,    40,    20,     8,     0})),
   };
   // clang-format on

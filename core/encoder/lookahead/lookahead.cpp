@@ -4,6 +4,8 @@
 
 #include "encoder/lookahead/picture_analysis.h"
 #include "encoder/lookahead/propagation.h"
+#include "encoder/rate/bit_estimate.h"
+#include "encoder/rate/rate_control.h"
 
 namespace tesela {
 namespace {
@@ -136,16 +138,39 @@ Status Lookahead::advance(bool is_at_end) {
   return {};
 }
 
+/// Estimates the bits of the planned pictures. The first `count` of them then join the past.
+float Lookahead::estimate_rate(size_t count) {
+  constexpr float kFading = 0.99F;
+  float bits = 0;
+  for (size_t index = 0; index < planned_.size(); ++index) {
+    PlannedPicture& picture = planned_[index];
+    picture.estimated_bits = estimate_bits(config_, picture, picture_qp(config_, picture));
+    if (index < count) {
+      past_bits_ = kFading * past_bits_ + picture.estimated_bits;
+      past_pictures_ = kFading * past_pictures_ + 1;
+    } else {
+      bits += picture.estimated_bits;
+    }
+  }
+  const auto samples = static_cast<float>(config_.coded_format.width * config_.coded_format.height);
+  return (past_bits_ + bits) / (past_pictures_ + static_cast<float>(planned_.size() - count)) /
+         samples;
+}
+
 void Lookahead::release(size_t count, bool is_at_end) {
   if (config_.propagation) {
     const int64_t until_key = keys_.next_due() - arrivals_.front().source->number;
     const auto beyond = static_cast<int>(std::min<int64_t>(until_key, 64));
     propagate_importance(planned_, config_.base_qp, is_at_end ? 0 : beyond);
   }
+  for (PlannedPicture& picture : planned_) {
+    if (!config_.propagation) picture.source->importance = picture.source->visibility;
+  }
+  const float rate = estimate_rate(count);
   int64_t newest = 0;
   for (; count > 0; --count) {
     PlannedPicture& picture = planned_.front();
-    if (!config_.propagation) picture.source->importance = picture.source->visibility;
+    picture.typical_rate = rate;
     attach_neighbours(picture);
     newest = std::max(newest, picture.number());
     ready_.push_back(std::move(picture));

@@ -30,6 +30,7 @@ class Lookahead {
   Status advance(bool is_at_end);
   size_t run_length(bool is_at_end) const;
   Status plan_run(size_t length);
+  float estimate_rate(size_t count);
   void release(size_t count, bool is_at_end);
   void attach_neighbours(PlannedPicture& picture) const;
 
@@ -41,6 +42,8 @@ class Lookahead {
   std::unique_ptr<Analyser> analyser_;
   Pool<SourcePicture> sources_;
   int64_t pushed_ = 0;
+  float past_bits_ = 0;  ///< Estimated, as a fading sum, as is the next.
+  float past_pictures_ = 0;
 
   /// The last planned anchor, if any, and then the pictures that have no plan.
   std::vector<Arrival> arrivals_;
