@@ -39,15 +39,13 @@ class CabacDecoder {
     const uint64_t entry = kEntries[state];
     const uint64_t lps_range = (entry << ((range_ >> 57) & 0x30)) & (uint64_t{0xff} << kPoint);
     const uint64_t mps_range = range_ - lps_range;
-    // Bins are unpredictable by design, so choose with a mask and not with a branch.
-    const uint64_t is_lps = -static_cast<uint64_t>(value_ >= mps_range);
-    const uint64_t range = mps_range ^ ((mps_range ^ lps_range) & is_lps);
-    const int shift = leading_zeros(range);
-    range_ = range << shift;
-    value_ = (value_ - (mps_range & is_lps)) << shift;
-    context = static_cast<Context>((entry >> (is_lps & 16)) & 127);
+    const uint64_t is_mps = choose_interval(mps_range, lps_range);
+    const int shift = leading_zeros(range_);
+    range_ <<= shift;
+    value_ <<= shift;
+    context = static_cast<Context>((entry >> (is_mps & 16)) & 127);
     refill_if_low();
-    return (state ^ is_lps) & 1;
+    return ~(state ^ is_mps) & 1;
   }
 
   [[gnu::always_inline]] unsigned decode_bypass() {
@@ -114,7 +112,7 @@ class CabacDecoder {
     std::array<uint64_t, kContextValues> entries{};
     for (int context = 0; context < kContextValues; ++context) {
       const int mps = context & 1;
-      entries[context] = kNextContext[context][mps] | kNextContext[context][1 - mps] << 16;
+      entries[context] = kNextContext[context][1 - mps] | kNextContext[context][mps] << 16;
       for (int quarter = 0; quarter < 4; ++quarter) {
         entries[context] |= uint64_t{kLpsRange[context >> 1][quarter]} << (kPoint - 16 * quarter);
       }
@@ -124,6 +122,30 @@ class CabacDecoder {
 
   /// Unlike std::countl_zero, it need not test for zero.
   static int leading_zeros(uint64_t word) { return __builtin_clzll(word); }
+
+  /// Narrows to the interval that holds the offset, and gives all ones for that of the MPS. Bins
+  /// are unpredictable by design, so it must not branch.
+  [[gnu::always_inline]] uint64_t choose_interval(uint64_t mps_range, uint64_t lps_range) {
+    uint64_t is_mps = 0;
+#ifdef __x86_64__
+    // Compilers turn a conditional into a branch, and the masks below take three more cycles.
+    uint64_t value = value_;
+    asm("sub %[mps], %[value]\n\t"
+        "cmovb %[mps], %[range]\n\t"
+        "cmovb %[old], %[value]\n\t"
+        "sbb %[mask], %[mask]"
+        : [value] "+&r"(value), [range] "+&r"(lps_range), [mask] "+r"(is_mps)
+        : [mps] "r"(mps_range), [old] "r"(value_)
+        : "cc");
+    value_ = value;
+    range_ = lps_range;
+#else
+    is_mps = -static_cast<uint64_t>(value_ < mps_range);
+    value_ -= mps_range & ~is_mps;
+    range_ = lps_range ^ ((mps_range ^ lps_range) & is_mps);
+#endif
+    return is_mps;
+  }
 
   const uint8_t* position() const { return next_ - (kPoint - 1 - std::countr_zero(value_)) / 8; }
 

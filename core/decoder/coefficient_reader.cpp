@@ -4,10 +4,14 @@
 #include <array>
 #include <utility>
 
+#include "base/arithmetic.h"
+
 namespace tesela {
 namespace {
 
 constexpr int kMaxLevel = 32768;
+/// Where a significance flag enters SubBlock::significant; each later flag moves it down.
+constexpr uint32_t kNewestFlag = 1 << 15;
 
 /// The inverse of kScans: by order, log2 of the side, and 8 * y + x.
 constexpr auto kScanIndices = [] {
@@ -41,9 +45,8 @@ constexpr auto kRasterOffsets = [] {
 /// The nonzero coefficients of a sub-block, in coding order.
 struct SubBlock {
   int count;
-  uint8_t scan_positions[16];
-  int levels[16];
-  uint32_t signs;  ///< From the highest bit down.
+  uint32_t significant;  ///< Bit 15 - p for scan position p.
+  uint32_t signs;        ///< From the highest bit down.
 };
 
 /// Lives for one block. All of it is inlined into one function, so that the arithmetic decoder
@@ -62,9 +65,8 @@ class BlockReader {
     int index = kScanIndices[order][log2_size - 2][8 * (last_y >> 2) + (last_x >> 2)];
     int next = kScanIndices[order][2][8 * (last_y & 3) + (last_x & 3)] - 1;
 
-    SubBlock sub_block;
-    sub_block.scan_positions[0] = static_cast<uint8_t>(next + 1);
-    sub_block.count = 1;
+    SubBlock sub_block{1, kNewestFlag, 0};
+    int levels[16];
     Coefficient* out = first;
     uint64_t coded = 0;  // Bit 8 * y + x for each sub-block.
     for (; index >= 0; --index) {
@@ -75,14 +77,14 @@ class BlockReader {
       if (coded != 0) {
         Context& flag = contexts_.coded_sub_block[coded_sub_block_context(neighbours, is_chroma())];
         if (index > 0 && !cabac_.decode(flag)) continue;
-        sub_block.count = 0;
+        sub_block = {};
         next = 15;
       }
       coded |= uint64_t{1} << bit;
       read_significance(sub_block, next, neighbours, index == 0);
       if (sub_block.count == 0) break;
-      read_levels(sub_block, index == 0);
-      out = dequantise(sub_block, 4 * ((place.y << log2_size) + place.x), out);
+      read_levels(sub_block, levels, index == 0);
+      out = dequantise(sub_block, levels, 4 * ((place.y << log2_size) + place.x), out);
     }
     return {static_cast<uint16_t>(out - first),
             {static_cast<uint8_t>((all_positions_ & ((1 << log2_size) - 1)) + 1),
@@ -127,30 +129,29 @@ class BlockReader {
     const uint8_t* offsets = kSignificancePatterns[static_cast<int>(coding_.scan)][pattern].data();
     Context* contexts = contexts_.significant + base;
 
-    size_t count = sub_block.count;
-    for (size_t position = next; position > 0; --position) {
-      sub_block.scan_positions[count] = static_cast<uint8_t>(position);
-      count += cabac_.decode(contexts[offsets[position]]);
+    // A list of positions would be stored at addresses that depend on the bins, which holds up the
+    // loads of the next contexts.
+    const auto add = [&sub_block](unsigned flag) {
+      sub_block.significant = sub_block.significant >> 1 | flag * kNewestFlag;
+      sub_block.count += static_cast<int>(flag);
+    };
+    for (const uint8_t* offset = offsets + next; offset != offsets; --offset) {
+      add(cabac_.decode(contexts[*offset]));
     }
-    sub_block.scan_positions[count] = 0;
-    if (count == 0 && !has_dc) {
-      count = 1;
-    } else {
-      count += cabac_.decode(has_dc ? contexts_.significant[dc] : contexts[offsets[0]]);
-    }
-    sub_block.count = static_cast<int>(count);
+    const bool is_implied = sub_block.count == 0 && !has_dc;
+    add(is_implied ? 1 : cabac_.decode(has_dc ? contexts_.significant[dc] : contexts[offsets[0]]));
   }
 
-  [[gnu::always_inline]] void read_levels(SubBlock& sub_block, bool has_dc) {
+  [[gnu::always_inline]] void read_levels(SubBlock& sub_block, int* levels, bool has_dc) {
     const int count = sub_block.count;
     const int set = level_context_set(is_chroma(), has_dc, after_large_);
     Context* contexts = contexts_.greater1 + 4 * set;
-    std::fill_n(sub_block.levels + 8, 8, 1);
+    std::fill_n(levels + 8, 8, 1);
     uint32_t escapes = 0;  // A bit for each level that has a remainder.
     int sum = count;
     for (int i = 0, flags = std::min(count, 8); i < flags; ++i) {
       const unsigned is_large = cabac_.decode(contexts[escapes != 0 ? 0 : std::min(i + 1, 3)]);
-      sub_block.levels[i] = static_cast<int>(1 + is_large);
+      levels[i] = static_cast<int>(1 + is_large);
       sum += static_cast<int>(is_large);
       escapes |= is_large << i;
     }
@@ -158,21 +159,21 @@ class BlockReader {
     if (escapes != 0) {
       const int first = __builtin_ctz(escapes);
       const unsigned is_larger = cabac_.decode(contexts_.greater2[set]);
-      sub_block.levels[first] += static_cast<int>(is_larger);
+      levels[first] += static_cast<int>(is_larger);
       sum += static_cast<int>(is_larger);
       escapes ^= (1 - is_larger) << first;
     }
     escapes |= ((1U << count) - 1) & ~0xffU;
 
-    const uint32_t hidden = coding_.hides_signs &
-                            (sub_block.scan_positions[0] - sub_block.scan_positions[count - 1] > 3);
+    const int span = floor_log2(sub_block.significant) - __builtin_ctz(sub_block.significant);
+    const uint32_t hidden = coding_.hides_signs & (span > 3);
     const uint32_t signs = cabac_.decode_bypass(count - static_cast<int>(hidden));
-    if (escapes != 0) sum += read_remainders(sub_block, escapes);
+    if (escapes != 0) sum += read_remainders(levels, escapes);
     sub_block.signs = (signs << hidden | (sum & hidden)) << (32 - count);
   }
 
   /// Returns their sum.
-  [[gnu::always_inline]] int read_remainders(SubBlock& sub_block, uint32_t escapes) {
+  [[gnu::always_inline]] int read_remainders(int* levels, uint32_t escapes) {
     uint8_t* statistic = coding_.rice_statistic;
     const int largest_rice = statistic != nullptr ? 15 : 4;
     int rice = statistic != nullptr ? *statistic / 4 : 0;
@@ -182,7 +183,7 @@ class BlockReader {
       if (statistic != nullptr) [[unlikely]] {
         update_rice_statistic(*std::exchange(statistic, nullptr), remainder);
       }
-      int& level = sub_block.levels[__builtin_ctz(escapes)];
+      int& level = levels[__builtin_ctz(escapes)];
       level += remainder;
       sum += remainder;
       rice = std::min(rice + (level > 3 << rice), largest_rice);
@@ -208,7 +209,7 @@ class BlockReader {
     return std::min(start + static_cast<int>(suffix), kMaxLevel);
   }
 
-  [[gnu::always_inline]] Coefficient* dequantise(const SubBlock& sub_block, int origin,
+  [[gnu::always_inline]] Coefficient* dequantise(SubBlock sub_block, const int* levels, int origin,
                                                  Coefficient* out) {
     const uint8_t* offsets =
         kRasterOffsets[static_cast<int>(coding_.scan)][coding_.log2_size - 2].data();
@@ -217,10 +218,10 @@ class BlockReader {
     const int shift = coding_.shift;
     const int64_t half = (int64_t{1} << shift) >> 1;
     uint32_t signs = sub_block.signs;
-    for (int i = 0; i < sub_block.count; ++i, signs <<= 1) {
-      const int position = origin + offsets[sub_block.scan_positions[i]];
+    for (uint32_t left = sub_block.significant; left != 0; left &= left - 1, signs <<= 1) {
+      const int position = origin + offsets[15 - __builtin_ctz(left)];
       const int sign = static_cast<int32_t>(signs) >> 31;
-      int64_t value = ((sub_block.levels[i] ^ sign) - sign) * scale;
+      int64_t value = ((*levels++ ^ sign) - sign) * scale;
       if (factors != nullptr) value *= factors[position];
       value = (value + half) >> shift;
       if (value != static_cast<int16_t>(value)) [[unlikely]]

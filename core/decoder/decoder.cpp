@@ -67,7 +67,8 @@ class StreamDecoder final : public Decoder {
       stamp_ = stamp;
       Status status = read_packet(packet);
       end_picture();
-      return status;
+      Status earlier = std::exchange(earlier_damage_, {});
+      return status.ok() ? earlier : status;
     });
   }
 
@@ -154,6 +155,7 @@ class StreamDecoder final : public Decoder {
 
   // Of the packet and the unit being read.
   PacketStamp stamp_;
+  Status earlier_damage_;  ///< Of a picture before this packet, which must not cost the packet.
   std::vector<NalBytes> units_;
   Rbsp rbsp_;
   SliceHeader header_;
@@ -267,7 +269,10 @@ Status StreamDecoder::begin_picture(const NalHeader& nal, std::shared_ptr<const 
   sequence_messages_.update(messages);
   if (position.is_undecodable || is_skipped(skip_, nal, header_, sps)) return {};
 
-  TESELA_TRY(pipeline_.make_room());
+  if (Status retired = pipeline_.make_room(); !retired.ok()) {
+    if (retired.kind() != ErrorKind::invalid_data) return retired;
+    earlier_damage_ = std::move(retired);
+  }
   CodedPicture& coded = pipeline_.next();
   const Status found = buffer_.apply_reference_sets(sps, header_, position.poc, coded.references);
   coded.frame = buffer_.add(sps, position.poc, header_.output);

@@ -38,7 +38,10 @@ void PictureJob::start() {
   scheduler.submit(*this, priority + 1, {&coded_.frame->parsed_rows, 1});
 }
 
-Status PictureJob::finish() { return workshop_.scheduler.help_until(finished_, 1); }
+Status PictureJob::finish() {
+  workshop_.awaited = &finished_;
+  return workshop_.scheduler.help_until(finished_, 1);
+}
 
 bool PictureJob::inherits_damage() const {
   const UsedReferences& references = coded_.references;
@@ -61,6 +64,7 @@ Wait PictureJob::run(int thread) {
   const Picture& picture = coded_.frame->output.picture;
   for (; row_ < parsed_.map.ctu_rows(); ++row_) {
     if (const Wait wait = needs(); wait.progress != nullptr) return wait;
+    if (workshop_.should_yield(thread)) return {&coded_.frame->parsed_rows, row_ + 1};
     if (picture.format().bytes_per_sample() == 1) {
       rebuild_row<uint8_t>(thread);
     } else {

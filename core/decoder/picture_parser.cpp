@@ -35,7 +35,7 @@ void PictureParser::prepare() {
       SliceContext(sets.sps, sets.pps, concealment_header_, coded_.frame->poc, references);
 }
 
-Wait PictureParser::run(int /*thread*/) {
+Wait PictureParser::run(int thread) {
   const int last_column = parsed_.map.ctu_columns() - 1;
   const int last_row = parsed_.map.ctu_rows() - 1;
   while (true) {
@@ -55,6 +55,7 @@ Wait PictureParser::run(int /*thread*/) {
     if (!ends_row) continue;
     finish_row(row);
     if (row == last_row) return {};
+    if (workshop_.should_yield(thread)) return {&parsed_.consumed_rows, 0};
   }
 }
 
@@ -180,7 +181,7 @@ void PictureParser::finish_row(int row) {
   for (int identity = 1; identity <= coded_.references.count; ++identity) {
     if (commands.reference_rows[identity] > 0) parsed_.needed_references |= 1U << identity;
   }
-  scheduler_.advance(coded_.frame->parsed_rows, row + 1);
+  workshop_.scheduler.advance(coded_.frame->parsed_rows, row + 1);
 }
 
 }  // namespace tesela

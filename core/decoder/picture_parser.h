@@ -5,6 +5,7 @@
 #include "decoder/coded_picture.h"
 #include "decoder/ctu_reader.h"
 #include "decoder/slice_state.h"
+#include "decoder/workshop.h"
 
 namespace tesela {
 
@@ -12,9 +13,11 @@ namespace tesela {
 /// needs no samples, so it waits only for the motion of the collocated picture, and for room.
 class PictureParser final : public Task {
  public:
-  PictureParser(const CodedPicture& coded, ParsedPicture& parsed, Scheduler& scheduler,
-                InstructionSet set)
-      : coded_(coded), parsed_(parsed), scheduler_(scheduler), reader_(state_, set) {}
+  PictureParser(const CodedPicture& coded, ParsedPicture& parsed, Workshop& workshop)
+      : coded_(coded),
+        parsed_(parsed),
+        workshop_(workshop),
+        reader_(state_, workshop.instruction_set) {}
 
   /// Before it is submitted.
   void prepare();
@@ -36,7 +39,7 @@ class PictureParser final : public Task {
 
   const CodedPicture& coded_;
   ParsedPicture& parsed_;
-  Scheduler& scheduler_;
+  Workshop& workshop_;
   SliceState state_;
   CtuReader reader_;
   Contexts wavefront_contexts_{};

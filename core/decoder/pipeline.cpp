@@ -5,11 +5,9 @@
 namespace tesela {
 namespace {
 
-/// Each picture keeps up to two threads busy, but may have to wait for its references.
-int pictures_in_flight(int threads) {
-  constexpr int kMost = 24;
-  return threads == 1 ? 1 : std::min(threads + 1, kMost);
-}
+/// There is one for each thread, up to this. Each has two tasks, which make up for the time that it
+/// waits for its references.
+constexpr int kMaxPicturesInFlight = 24;
 
 }  // namespace
 
@@ -19,7 +17,7 @@ Status Pipeline::open(const DecoderSettings& settings) {
   workshop_.instruction_set = best_instruction_set(settings.instruction_limit);
   workshop_.exports_blocks = settings.export_blocks;
   workshop_.reconstructors.resize(threads);
-  jobs_.resize(pictures_in_flight(threads));
+  jobs_.resize(std::min(threads, kMaxPicturesInFlight));
   for (std::unique_ptr<PictureJob>& slot : jobs_) slot = std::make_unique<PictureJob>(workshop_);
   return {};
 }
