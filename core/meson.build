@@ -12,7 +12,7 @@ if get_option('trace_gates')
 endif
 
 core_sources = []
-foreach layer : ['base', 'bitstream', 'dsp', 'syntax', 'coding', 'decoder', 'encoder', 'api']
+foreach layer : ['base', 'bitstream', 'dsp', 'syntax', 'coding', 'bounded', 'decoder', 'encoder', 'api']
   subdir(layer)
 endforeach
 

@@ -2,7 +2,7 @@ gtest = dependency('gtest', main: true, include_type: 'system')
 test_includes = include_directories('.')
 
 unit_tests = {}
-foreach layer : ['base', 'bitstream', 'dsp', 'syntax', 'coding', 'decoder', 'encoder', 'api']
+foreach layer : ['base', 'bitstream', 'dsp', 'syntax', 'coding', 'bounded', 'decoder', 'encoder', 'api']
   subdir(layer)
 endforeach
 

@@ -1,0 +1,3 @@
+unit_tests += {'bounded': files(
+  'vector_forms_test.cpp',
+)}
