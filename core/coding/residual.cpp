@@ -7,15 +7,22 @@
 namespace tesela {
 namespace {
 
-void accumulate(int16_t* residual, int size, Rdpcm direction) {
-  if (direction == Rdpcm::vertical) {
-    for (int i = size; i < size * size; ++i) {
-      residual[i] = static_cast<int16_t>(residual[i] + residual[i - size]);
-    }
+/// Only the results are clipped: a sum may leave 16 bits and come back.
+template <typename Scale>
+void fill_residual(int16_t* residual, const int16_t* coefficients, int size, Rdpcm direction,
+                   Scale scale) {
+  if (direction == Rdpcm::off) {
+    for (int i = 0; i < size * size; ++i) residual[i] = clip_int16(scale(coefficients[i]));
     return;
   }
-  for (int16_t* row = residual; row < residual + size * size; row += size) {
-    for (int x = 1; x < size; ++x) row[x] = static_cast<int16_t>(row[x] + row[x - 1]);
+  const int along = direction == Rdpcm::vertical ? size : 1;
+  const int across = direction == Rdpcm::vertical ? 1 : size;
+  for (int line = 0; line < size; ++line) {
+    int sum = 0;
+    for (int step = 0, i = line * across; step < size; ++step, i += along) {
+      sum += scale(coefficients[i]);
+      residual[i] = clip_int16(sum);
+    }
   }
 }
 
@@ -23,19 +30,17 @@ void accumulate(int16_t* residual, int size, Rdpcm direction) {
 
 void restore_untransformed(int16_t* residual, int16_t* coefficients, int log2_size,
                            Untransformed how, int bit_depth) {
-  const int count = 1 << (2 * log2_size);
-  if (how.is_rotated) std::reverse(coefficients, coefficients + count);
+  const int size = 1 << log2_size;
+  if (how.is_rotated) std::reverse(coefficients, coefficients + size * size);
   if (how.is_lossless) {
-    std::copy_n(coefficients, count, residual);
+    fill_residual(residual, coefficients, size, how.rdpcm, [](int level) { return level; });
   } else {
     const int gain = 1 << (5 + log2_size);
     const int shift = 20 - bit_depth;
-    for (int i = 0; i < count; ++i) {
-      residual[i] = clip_int16((coefficients[i] * gain + (1 << (shift - 1))) >> shift);
-    }
+    fill_residual(residual, coefficients, size, how.rdpcm,
+                  [=](int value) { return (value * gain + (1 << (shift - 1))) >> shift; });
   }
-  std::fill_n(coefficients, count, 0);
-  if (how.rdpcm != Rdpcm::off) accumulate(residual, 1 << log2_size, how.rdpcm);
+  std::fill_n(coefficients, size * size, 0);
 }
 
 void add_luma_residual(int16_t* chroma, const int16_t* luma, int log2_size, int scale,

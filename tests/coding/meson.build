@@ -3,4 +3,5 @@ unit_tests += {'coding': files(
   'picture_hash_test.cpp',
   'neighbours_test.cpp',
   'prediction_test.cpp',
+  'residual_test.cpp',
 )}
