@@ -18,4 +18,5 @@ foreach layer, sources : unit_tests
   endif
 endforeach
 
+subdir('generator')
 subdir('end_to_end')
