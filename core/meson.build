@@ -5,7 +5,7 @@ highway = declare_dependency(
   # SSE4, AVX2, the AVX-512 of Ice Lake and Zen 4, and NEON: see dsp/instruction_set.h.
   compile_args: ['-DHWY_WANT_AVX3_DL',
                  '-DHWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)'])
-core_dependencies = [threads, highway, dependency('libmd')]
+core_dependencies = [threads, highway, dependency('libmd'), dependency('zlib')]
 
 if get_option('trace_gates')
   add_project_arguments('-DTESELA_TRACE_GATES', language: 'cpp')

@@ -3,7 +3,7 @@
 #include <libavutil/cpu.h>
 
 TeselaCodec ff_tesela_codec(const AVCodecContext* context) {
-  return context->codec->id == AV_CODEC_ID_HEVC ? TESELA_CODEC_HEVC : (TeselaCodec)0;
+  return context->codec->id == AV_CODEC_ID_HEVC ? TESELA_CODEC_HEVC : TESELA_CODEC_TESELA;
 }
 
 void ff_tesela_log(void* opaque, TeselaLogLevel level, const char* message) {

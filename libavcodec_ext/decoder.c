@@ -231,6 +231,11 @@ static const AVClass kHevcClass = {.class_name = "hevc_tesela decoder",
                                    .option = kOptions,
                                    .version = LIBAVUTIL_VERSION_INT};
 
+static const AVClass kTeselaClass = {.class_name = "tesela decoder",
+                                     .item_name = av_default_item_name,
+                                     .option = kOptions,
+                                     .version = LIBAVUTIL_VERSION_INT};
+
 static const AVProfile kHevcProfiles[] = {
     {FF_PROFILE_HEVC_MAIN, "Main"},
     {FF_PROFILE_HEVC_MAIN_10, "Main 10"},
@@ -241,23 +246,36 @@ static const AVProfile kHevcProfiles[] = {
 
 static const FFCodecDefault kDefaults[] = {{"threads", "0"}, {NULL, NULL}};
 
+// clang-format off
+#define SHARED_FIELDS                                                           \
+  .p.type = AVMEDIA_TYPE_VIDEO,                                                 \
+  .p.capabilities = AV_CODEC_CAP_DELAY | AV_CODEC_CAP_OTHER_THREADS,            \
+  .p.wrapper_name = "libtesela",                                                \
+  .caps_internal = FF_CODEC_CAP_INIT_THREADSAFE | FF_CODEC_CAP_INIT_CLEANUP |   \
+                   FF_CODEC_CAP_SETS_PKT_DTS | FF_CODEC_CAP_EXPORTS_CROPPING |  \
+                   FF_CODEC_CAP_AUTO_THREADS,                                   \
+  .cb_type = FF_CODEC_CB_TYPE_DECODE,                                           \
+  .priv_data_size = sizeof(DecoderContext),                                     \
+  .defaults = kDefaults,                                                        \
+  .init = init,                                                                 \
+  .cb.decode = decode,                                                          \
+  .close = close_decoder,                                                       \
+  .flush = flush
+// clang-format on
+
 const FFCodec ff_hevc_tesela_decoder = {
     .p.name = "hevc_tesela",
     .p.long_name = "Tesela H.265 / HEVC",
-    .p.type = AVMEDIA_TYPE_VIDEO,
     .p.id = AV_CODEC_ID_HEVC,
-    .p.capabilities = AV_CODEC_CAP_DELAY | AV_CODEC_CAP_OTHER_THREADS,
     .p.priv_class = &kHevcClass,
     .p.profiles = kHevcProfiles,
-    .p.wrapper_name = "libtesela",
-    .caps_internal = FF_CODEC_CAP_INIT_THREADSAFE | FF_CODEC_CAP_INIT_CLEANUP |
-                     FF_CODEC_CAP_SETS_PKT_DTS | FF_CODEC_CAP_EXPORTS_CROPPING |
-                     FF_CODEC_CAP_AUTO_THREADS,
-    .cb_type = FF_CODEC_CB_TYPE_DECODE,
-    .priv_data_size = sizeof(DecoderContext),
-    .defaults = kDefaults,
-    .init = init,
-    .cb.decode = decode,
-    .close = close_decoder,
-    .flush = flush,
+    SHARED_FIELDS,
+};
+
+const FFCodec ff_tesela_decoder = {
+    .p.name = "tesela",
+    .p.long_name = "Tesela",
+    .p.id = AV_CODEC_ID_TESELA,
+    .p.priv_class = &kTeselaClass,
+    SHARED_FIELDS,
 };

@@ -98,6 +98,9 @@ static av_cold int init(AVCodecContext* context) {
   if (!self->encoder) return AVERROR(ENOMEM);
   TRY(ff_tesela_apply_encoder_options(context, self->encoder));
   TRY(open_core(context));
+  if (ff_tesela_codec(context) == TESELA_CODEC_TESELA && !context->codec_tag) {
+    context->codec_tag = TESELA_FOURCC;
+  }
   context->has_b_frames = tesela_encoder_reorder_depth(self->encoder);
   return context->flags & AV_CODEC_FLAG_GLOBAL_HEADER ? export_header(context) : 0;
 }
@@ -175,41 +178,66 @@ static av_cold int close_encoder(AVCodecContext* context) {
   return 0;
 }
 
-static const enum AVPixelFormat kHevcFormats[] = {
+static const enum AVPixelFormat kFormats[] = {
     AV_PIX_FMT_YUV420P,   AV_PIX_FMT_YUVJ420P,  AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUVJ422P,
     AV_PIX_FMT_YUV444P,   AV_PIX_FMT_YUVJ444P,  AV_PIX_FMT_GBRP,    AV_PIX_FMT_YUV420P10,
     AV_PIX_FMT_YUV422P10, AV_PIX_FMT_YUV444P10, AV_PIX_FMT_GBRP10,  AV_PIX_FMT_YUV420P12,
     AV_PIX_FMT_YUV422P12, AV_PIX_FMT_YUV444P12, AV_PIX_FMT_GBRP12,  AV_PIX_FMT_GRAY8,
     AV_PIX_FMT_GRAY10,    AV_PIX_FMT_GRAY12,    AV_PIX_FMT_NONE};
 
-/// Written once, before the codec is handed out.
+// Each is written once, before its codec is handed out.
 static EncoderOptionTable hevc_options;
+static EncoderOptionTable tesela_options;
 
 static av_cold void describe_hevc(av_unused FFCodec* codec) {
   ff_tesela_describe_encoder_options(TESELA_CODEC_HEVC, &hevc_options);
 }
+
+static av_cold void describe_tesela(av_unused FFCodec* codec) {
+  ff_tesela_describe_encoder_options(TESELA_CODEC_TESELA, &tesela_options);
+}
+
+static const AVClass kTeselaClass = {.class_name = "tesela",
+                                     .item_name = av_default_item_name,
+                                     .option = tesela_options.options,
+                                     .version = LIBAVUTIL_VERSION_INT};
 
 static const AVClass kHevcClass = {.class_name = "hevc_tesela",
                                    .item_name = av_default_item_name,
                                    .option = hevc_options.options,
                                    .version = LIBAVUTIL_VERSION_INT};
 
+// clang-format off
+#define SHARED_FIELDS                                                                         \
+  .p.type = AVMEDIA_TYPE_VIDEO,                                                               \
+  .p.capabilities = AV_CODEC_CAP_DELAY | AV_CODEC_CAP_OTHER_THREADS,                          \
+  .p.wrapper_name = "libtesela",                                                              \
+  .caps_internal =                                                                            \
+      FF_CODEC_CAP_INIT_THREADSAFE | FF_CODEC_CAP_INIT_CLEANUP | FF_CODEC_CAP_AUTO_THREADS,   \
+  .cb_type = FF_CODEC_CB_TYPE_ENCODE,                                                         \
+  .priv_data_size = sizeof(EncoderContext),                                                   \
+  .defaults = ff_tesela_encoder_defaults,                                                     \
+  .init = init,                                                                               \
+  .cb.encode = encode,                                                                        \
+  .close = close_encoder
+// clang-format on
+
 FFCodec ff_hevc_tesela_encoder = {
     .p.name = "hevc_tesela",
     .p.long_name = "Tesela H.265 / HEVC",
-    .p.type = AVMEDIA_TYPE_VIDEO,
     .p.id = AV_CODEC_ID_HEVC,
-    .p.capabilities = AV_CODEC_CAP_DELAY | AV_CODEC_CAP_OTHER_THREADS,
-    .p.pix_fmts = kHevcFormats,
+    .p.pix_fmts = kFormats,
     .p.priv_class = &kHevcClass,
-    .p.wrapper_name = "libtesela",
-    .caps_internal =
-        FF_CODEC_CAP_INIT_THREADSAFE | FF_CODEC_CAP_INIT_CLEANUP | FF_CODEC_CAP_AUTO_THREADS,
-    .cb_type = FF_CODEC_CB_TYPE_ENCODE,
-    .priv_data_size = sizeof(EncoderContext),
-    .defaults = ff_tesela_encoder_defaults,
     .init_static_data = describe_hevc,
-    .init = init,
-    .cb.encode = encode,
-    .close = close_encoder,
+    SHARED_FIELDS,
+};
+
+FFCodec ff_tesela_encoder = {
+    .p.name = "tesela",
+    .p.long_name = "Tesela",
+    .p.id = AV_CODEC_ID_TESELA,
+    .p.pix_fmts = kFormats,
+    .p.priv_class = &kTeselaClass,
+    .init_static_data = describe_tesela,
+    SHARED_FIELDS,
 };

@@ -6,7 +6,7 @@
 
 #include "codec_layout.h"
 
-enum { kMaxCoreOptions = 128, kMaxHelpBytes = 256, kShimOptions = 3 };
+enum { kMaxCoreOptions = 128, kMaxHelpBytes = 384, kShimOptions = 3 };
 
 typedef union OptionValue {
   char* text;

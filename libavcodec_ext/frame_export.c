@@ -70,8 +70,10 @@ int ff_tesela_export_video(const TeselaVideo* video, AVCodecContext* context) {
   context->coded_width = video->coded_area.width;
   context->coded_height = video->coded_area.height;
   context->has_b_frames = video->reorder_depth;
-  context->profile = video->profile;
-  context->level = video->level;
+  if (ff_tesela_codec(context) == TESELA_CODEC_HEVC) {
+    context->profile = video->profile;
+    context->level = video->level;
+  }
   export_colour(video, context);
 
   const AVRational aspect = {video->sample_aspect.numerator, video->sample_aspect.denominator};

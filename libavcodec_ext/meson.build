@@ -1,5 +1,7 @@
 avcodec = dependency('libavcodec', include_type: 'system')
 avutil = dependency('libavutil', include_type: 'system')
+avformat = dependency('libavformat', include_type: 'system')
+avformat_headers = avformat.partial_dependency(compile_args: true, includes: true)
 maths = meson.get_compiler('c').find_library('m', required: false)
 
 # The codecs, for the libavcodec that they are compiled against. The plugin loads this by name.
@@ -11,20 +13,23 @@ plugin_module = shared_module('tesela_avcodec' + avcodec.version().split('.')[0]
   'encoder_options.c',
   'frame_export.c',
   'hdr10_plus.c',
+  'plugin/containers.c',
   'plugin/module.c',
   'side_data.c',
   name_prefix: '',
   link_args: '-Wl,--no-undefined',
-  dependencies: [libtesela, avcodec, avutil, maths],
+  dependencies: [libtesela, avcodec, avformat_headers, avutil, maths],
   gnu_symbol_visibility: 'hidden')
 
 # What users preload or link. It takes FFmpeg's headers, but none of its libraries.
 plugin = shared_library('tesela_plugin',
+  'plugin/format_wrappers.c',
   'plugin/loader.c',
+  'plugin/log_filter.c',
   'plugin/wrappers.c',
   c_args: '-D_GNU_SOURCE',
   dependencies: [avcodec.partial_dependency(compile_args: true, includes: true),
-                 dependency('dl'), threads],
+                 avformat_headers, dependency('dl'), threads],
   gnu_symbol_visibility: 'hidden')
 
 alias_target('plugin', plugin, plugin_module)

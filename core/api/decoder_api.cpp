@@ -43,7 +43,8 @@ class ReceivedPicture : public TeselaPicture {
 
 class DecoderHandle : public Handle {
  public:
-  DecoderHandle(TeselaLogger logger, void* opaque) : Handle(decoder_options(), logger, opaque) {}
+  DecoderHandle(Codec codec, TeselaLogger logger, void* opaque)
+      : Handle(decoder_options(), codec, logger, opaque) {}
 
   bool input_ended() const { return input_ended_; }
 

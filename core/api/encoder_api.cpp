@@ -38,7 +38,8 @@ Status import_planes(const TeselaPicture& picture, const PictureFormat& format,
 
 class EncoderHandle : public Handle {
  public:
-  EncoderHandle(TeselaLogger logger, void* opaque) : Handle(encoder_options(), logger, opaque) {}
+  EncoderHandle(Codec codec, TeselaLogger logger, void* opaque)
+      : Handle(encoder_options(), codec, logger, opaque) {}
 
   const Encoder* encoder() const { return encoder_.get(); }
   bool input_ended() const { return input_ended_; }

@@ -1,11 +1,22 @@
 #include "api/handle.h"
 
+#include <bit>
+
 namespace tesela {
 
 static_assert(static_cast<int>(LogLevel::error) == TESELA_LOG_ERROR &&
               static_cast<int>(LogLevel::verbose) == TESELA_LOG_VERBOSE);
 
-Handle::Handle(std::span<const Option> table, TeselaLogger logger, void* opaque) : options_(table) {
+std::optional<Codec> import_codec(const TeselaCodec& codec) noexcept {
+  // A C caller can store any integer in an enumeration, which C++ may not read as one.
+  const auto number = std::bit_cast<int32_t>(codec);
+  if (number == TESELA_CODEC_HEVC) return Codec::hevc;
+  if (number == TESELA_CODEC_TESELA) return Codec::tesela;
+  return std::nullopt;
+}
+
+Handle::Handle(std::span<const Option> table, Codec codec, TeselaLogger logger, void* opaque)
+    : options_(table, codec) {
   if (!logger) return;
   log_ = Logger([logger, opaque](LogLevel level, const std::string& message) {
     logger(opaque, static_cast<TeselaLogLevel>(level), message.c_str());

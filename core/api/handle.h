@@ -1,6 +1,7 @@
 #pragma once
 
 #include <new>
+#include <optional>
 #include <span>
 #include <system_error>
 
@@ -15,7 +16,7 @@ namespace tesela {
 /// a code and a message, and exceptions do not.
 class Handle {
  public:
-  Handle(std::span<const Option> table, TeselaLogger logger, void* opaque);
+  Handle(std::span<const Option> table, Codec codec, TeselaLogger logger, void* opaque);
 
   template <typename Action>
   TeselaStatus guard(const Action& action) noexcept {
@@ -49,11 +50,15 @@ class Handle {
   TeselaStatus broken_ = TESELA_OK;
 };
 
+/// Empty if the value names no codec.
+std::optional<Codec> import_codec(const TeselaCodec& codec) noexcept;
+
 template <typename Concrete>
-Concrete* create_handle(TeselaCodec codec, TeselaLogger logger, void* opaque) noexcept {
-  if (codec != TESELA_CODEC_HEVC) return nullptr;
+Concrete* create_handle(const TeselaCodec& codec, TeselaLogger logger, void* opaque) noexcept {
+  const std::optional<Codec> known = import_codec(codec);
+  if (!known) return nullptr;
   try {
-    return new Concrete(logger, opaque);
+    return new Concrete(*known, logger, opaque);
   } catch (const std::bad_alloc&) {
     return nullptr;
   }

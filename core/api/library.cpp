@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "api/handle.h"
 #include "api/option_table.h"
 #include "api/version.h"
 #include "tesela/tesela.h"
@@ -15,9 +16,10 @@ namespace {
 /// A table of options as the C API shows it.
 class OptionDescriptions {
  public:
-  explicit OptionDescriptions(std::span<const Option> table) {
-    const Settings defaults;
+  OptionDescriptions(std::span<const Option> table, Codec codec) {
+    const Settings defaults = default_settings(codec);
     for (const Option& option : table) {
+      if (!option.is_for(codec)) continue;
       const Domain& domain = option.domain;
       const std::optional<OptionValue> initial = option.field.read(defaults);
       options_.push_back({.struct_size = sizeof(TeselaOption),
@@ -44,11 +46,13 @@ class OptionDescriptions {
 };
 
 template <auto kTable>
-const TeselaOption* describe_option(TeselaCodec codec, size_t index) noexcept {
-  if (codec != TESELA_CODEC_HEVC) return nullptr;
+const TeselaOption* describe_option(const TeselaCodec& codec, size_t index) noexcept {
+  const std::optional<Codec> known = import_codec(codec);
+  if (!known) return nullptr;
   try {
-    static const OptionDescriptions descriptions(kTable());
-    return descriptions.at(index);
+    static const OptionDescriptions for_hevc(kTable(), Codec::hevc);
+    static const OptionDescriptions for_tesela(kTable(), Codec::tesela);
+    return (known == Codec::hevc ? for_hevc : for_tesela).at(index);
   } catch (const std::exception&) {
     return nullptr;
   }

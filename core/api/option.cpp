@@ -100,6 +100,14 @@ std::string Domain::describe() const {
   return text;
 }
 
+Settings default_settings(Codec codec) {
+  Settings settings;
+  settings.EncoderSettings::codec = codec;
+  settings.DecoderSettings::codec = codec;
+  settings.open_gop = codec == Codec::hevc;
+  return settings;
+}
+
 Status OptionSet::set(std::string_view name, std::string_view value) {
   const Option* option = find(name);
   return option ? assign(*option, name, value, Repeat::replaces) : unknown(name);
@@ -137,7 +145,9 @@ const Option* OptionSet::find(std::string_view name) const {
 
 Status OptionSet::unknown(std::string_view name) const {
   std::string names;
-  for (const Option& option : table_) names += concat(names.empty() ? "" : ", ", option.name);
+  for (const Option& option : table_) {
+    if (option.is_for(codec_)) names += concat(names.empty() ? "" : ", ", option.name);
+  }
   return invalid_argument("unknown option '", name, "'; the options are ", names);
 }
 
@@ -152,6 +162,9 @@ Status OptionSet::set_list_item(std::string_view name, const std::optional<std::
 
 Status OptionSet::assign(const Option& option, std::string_view name, std::string_view text,
                          Repeat repeat, bool negated) {
+  if (!option.is_for(codec_)) {
+    return invalid_argument("option ", name, " needs the tesela codec: HEVC has no such tool");
+  }
   std::optional<OptionValue> value = option.domain.parse(text);
   if (!value) {
     return invalid_argument("option ", name, " accepts ", option.domain.describe(), ", not '", text,

@@ -53,12 +53,18 @@ struct Option {
   Field field;
   Domain domain;
   const char* help;
+  Codec least_codec = Codec::hevc;  ///< Tesela has all that HEVC has.
+
+  bool is_for(Codec codec) const { return codec >= least_codec; }
 };
+
+Settings default_settings(Codec codec);
 
 /// Collects a user's options, from one table, into settings.
 class OptionSet {
  public:
-  explicit OptionSet(std::span<const Option> table) : table_(table) {}
+  explicit OptionSet(std::span<const Option> table, Codec codec = Codec::hevc)
+      : table_(table), codec_(codec), settings_(default_settings(codec)) {}
 
   Status set(std::string_view name, std::string_view value);
   /// Takes "name=value:...", and refuses to change what is set already.
@@ -82,6 +88,7 @@ class OptionSet {
                 bool negated = false);
 
   std::span<const Option> table_;
+  Codec codec_;
   Settings settings_;
   std::map<std::string_view, Given> given_;
 };

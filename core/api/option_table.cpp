@@ -60,7 +60,8 @@ constexpr Domain kInstructionSets = choice("scalar, neon, sse4, avx2, avx512");
 using E = EncoderSettings;
 using D = DecoderSettings;
 
-// One option a line: its name, FFmpeg's name, field, values and help.
+// One option a line: its name, FFmpeg's name, field, values, help, and the codec if only one has
+// it.
 // clang-format off
 constexpr Option kEncoderOptions[] = {
   {"preset", "preset", kField<&E::preset>, choice("ultrafast, superfast, veryfast, faster, fast, medium, slow, slower, veryslow, placebo"), "Trades speed for compression"},
@@ -72,7 +73,7 @@ constexpr Option kEncoderOptions[] = {
   {"keyint", "g", kField<&E::key_interval>, integer(1, kMaxInt), "Most pictures from one key picture to the next"},
   {"min-keyint", "keyint_min", kField<&E::min_key_interval>, integer(1, kMaxInt), "Fewest pictures from a key picture to one at a scene cut"},
   {"scenecut", "sc_threshold", kField<&E::scene_cut_threshold>, integer(0, 100), "How readily a scene cut gets a key picture; 0 is never"},
-  {"open-gop", nullptr, kField<&E::open_gop>, kSwitch, "Let pictures refer across a key picture; -flags +cgop turns it off"},
+  {"open-gop", nullptr, kField<&E::open_gop>, kSwitch, "Let pictures refer across a key picture, in HEVC; -flags +cgop turns it off"},
   {"bframes", "bf", kField<&E::b_pictures>, integer(0, 16), "Most B pictures in a row"},
   {"ref", "refs", kField<&E::references>, integer(1, 15), "Most reference pictures to search"},
   {"rc-lookahead", nullptr, kField<&E::lookahead>, integer(0, 250), "Pictures analysed ahead of coding"},
@@ -94,10 +95,12 @@ constexpr Option kEncoderOptions[] = {
   {"hash", nullptr, kField<&E::picture_hash>, kSwitch, "Write an MD5 of each picture"},
   {"a53cc", "a53cc", kField<&Settings::write_captions>, kSwitch, "Write the A/53 captions that pictures carry"},
   {"udu-sei", "udu_sei", kField<&Settings::write_user_data>, kSwitch, "Write the unregistered user data that pictures carry"},
-  {"global-header", nullptr, kField<&E::global_header>, kSwitch, "Leave parameter sets to the container; FFmpeg sets it where the container needs it"},
+  {"global-header", nullptr, kField<&E::global_header>, kSwitch, "Leave HEVC's parameter sets to the container; FFmpeg sets it where the container needs it"},
   {"recon", nullptr, kField<&E::keep_reconstruction>, kSwitch, "Give each packet its reconstructed picture; C API only"},
   {"threads", "threads", kField<&E::threads>, kThreads, "Threads; 0 is one for each processor"},
   {"asm", nullptr, kField<&E::instruction_limit>, kInstructionSets, "Highest instruction set to use; -cpuflags sets it too"},
+  {"matrix-coding", nullptr, kField<&E::matrix_method>, choice("diagonal, diagonal-down, zigzag, horizontal, vertical, horizontal-edge, vertical-edge, block-diagonal, block-horizontal, block-vertical, rows-8x2, columns-2x8, max, min, mean, median, auto"), "How scaling matrices are sent; auto is the shortest way for each", Codec::tesela},
+  {"cbf-context", nullptr, kField<&E::cbf_context>, choice("size, depth"), "What picks the context of a luma block's coded flag", Codec::tesela},
 };
 
 constexpr Option kDecoderOptions[] = {
@@ -125,6 +128,10 @@ std::span<const Option> decoder_options() { return kDecoderOptions; }
 
 Status check_contradictions(const OptionSet& options) {
   const EncoderSettings& s = options.settings();
+  if (s.codec == Codec::tesela && s.open_gop) {
+    return invalid_argument(options.as_given("open-gop"),
+                            " needs HEVC: the tesela codec has closed GOPs, so it accepts only 0");
+  }
   const bool live = s.tune == Tune::zerolatency;
   const char* const one_mode = "choose one of crf, qp and lossless";
   const char* const exact = "lossless coding changes no sample";

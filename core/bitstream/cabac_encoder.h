@@ -48,6 +48,16 @@ class CabacEncoder {
     range_ = kFullRange;
   }
 
+  /// Ends the codeword with no bin, for a decoder that knows where it ends and reads one more byte
+  /// as zero. Any range holds a multiple of 256, so that saves a byte over `terminate`.
+  void finish() {
+    const int padded = align_up(shifted_ + 1, 8);
+    low_ = (low_ + 255) >> 8 << (8 + padded - shifted_);
+    shifted_ = padded;
+    flush();
+    range_ = kFullRange;
+  }
+
  private:
   static constexpr int kRangeBits = 9;
   static constexpr uint32_t kFullRange = 510;

@@ -135,6 +135,13 @@ void Rbsp::assign(NalBytes unit) {
   std::memset(&buffer_[size_], 0, kPadding);
 }
 
+void Rbsp::assign_unescaped(Bytes payload, size_t zeros) {
+  size_ = payload.size() + zeros;
+  buffer_.assign(payload.begin(), payload.end());
+  buffer_.resize(size_ + kPadding);
+  escapes_.clear();
+}
+
 size_t Rbsp::advance(size_t start, uint64_t escaped_distance) const {
   uint64_t target = start + escaped_distance;
   auto escape = std::upper_bound(escapes_.begin(), escapes_.end(), start);

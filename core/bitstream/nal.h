@@ -86,6 +86,8 @@ class Rbsp {
 
   /// Copies what follows the header of `unit`.
   void assign(NalBytes unit);
+  /// Copies bytes that have no escapes, and appends `zeros` more.
+  void assign_unescaped(std::span<const uint8_t> payload, size_t zeros);
   std::span<const uint8_t> bytes() const { return {buffer_.data(), size_}; }
 
   /// Entry points count escaped bytes. Gives the position in `bytes()` that lies `escaped_distance`

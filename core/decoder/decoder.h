@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "base/codec.h"
 #include "base/log.h"
 #include "base/metadata.h"
 #include "base/picture.h"
@@ -17,6 +18,7 @@ namespace tesela {
 enum class SkipPictures { none, unreferenced, bipredicted, non_intra, non_key, all };
 
 struct DecoderSettings {
+  Codec codec = Codec::hevc;
   int threads = 0;
   InstructionSet instruction_limit = InstructionSet::avx512;
   int64_t max_pixels = int64_t{kMaxPictureSide} * kMaxPictureSide;
@@ -81,13 +83,13 @@ class Decoder {
   Decoder& operator=(const Decoder&) = delete;
   virtual ~Decoder() = default;
 
-  /// Takes a container's header, hvcC or Annex B, at any time. It sets the framing of packets.
+  /// Takes a container's header at any time. In HEVC, hvcC or Annex B, it sets the framing.
   virtual Status set_header(std::span<const uint8_t> header) = 0;
   /// From the latest sequence parameter set; null before the first.
   virtual const StreamInfo* stream_info() const = 0;
   virtual void set_skipping(SkipPictures skip) = 0;
 
-  /// Takes and copies whole access units. One `receive` after each keeps the queue bounded.
+  /// Takes and copies a whole packet. One `receive` after each keeps the queue bounded.
   virtual Status send(std::span<const uint8_t> packet, const PacketStamp& stamp) = 0;
   /// Ends the input, so that `receive` gives all remaining pictures.
   virtual Status drain() = 0;

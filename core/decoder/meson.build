@@ -3,7 +3,9 @@ core_sources += files(
   'coefficient_reader.cpp',
   'ctu_reader.cpp',
   'decoder.cpp',
+  'hevc_decoder.cpp',
   'motion_reader.cpp',
+  'packet_decoder.cpp',
   'parameter_sets.cpp',
   'picture_buffer.cpp',
   'picture_job.cpp',
@@ -12,5 +14,6 @@ core_sources += files(
   'qp_reader.cpp',
   'row_reconstructor.cpp',
   'sao_reader.cpp',
+  'stream_decoder.cpp',
   'transform_reader.cpp',
 )

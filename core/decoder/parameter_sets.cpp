@@ -10,18 +10,21 @@ ActiveSets::ActiveSets(Sps sequence, Pps picture)
 }
 
 StreamInfo describe_stream(const Sps& sps) {
-  return {.format = sps.format,
-          .visible = sps.visible(),
-          .signal = sps.vui.signal,
-          .frame_rate = sps.vui.frame_rate(),
-          .profile = static_cast<int>(sps.profile.profile),
-          .level = sps.profile.level,
-          .reorder_depth = sps.top_buffering().reorder_depth};
+  StreamInfo stream{.format = sps.format,
+                    .visible = sps.visible(),
+                    .signal = sps.vui.signal,
+                    .frame_rate = sps.vui.frame_rate()};
+  if (sps.codec == Codec::hevc) {
+    stream.profile = static_cast<int>(sps.profile.profile);
+    stream.level = sps.profile.level;
+    stream.reorder_depth = sps.top_buffering().reorder_depth;
+  }
+  return stream;
 }
 
-Status ParameterSets::add_sps(std::span<const uint8_t> rbsp) {
+Status ParameterSets::add_sps(std::span<const uint8_t> rbsp, Codec codec) {
   Sps sps;
-  TESELA_TRY(read_sps(rbsp, sps));
+  TESELA_TRY(read_sps(rbsp, sps, codec));
   const int id = sps.id;
   if (!sps_[id] || *sps_[id] != sps) {
     sps_[id] = std::make_unique<Sps>(std::move(sps));
@@ -33,9 +36,9 @@ Status ParameterSets::add_sps(std::span<const uint8_t> rbsp) {
   return {};
 }
 
-Status ParameterSets::add_pps(std::span<const uint8_t> rbsp) {
+Status ParameterSets::add_pps(std::span<const uint8_t> rbsp, Codec codec) {
   Pps pps;
-  TESELA_TRY(read_pps(rbsp, pps));
+  TESELA_TRY(read_pps(rbsp, pps, codec));
   const int id = pps.id;
   if (!pps_[id] || *pps_[id] != pps) {
     pps_[id] = std::make_unique<Pps>(std::move(pps));

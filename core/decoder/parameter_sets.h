@@ -30,8 +30,8 @@ StreamInfo describe_stream(const Sps& sps);
 /// The parameter sets received so far. Replacing one leaves pictures in flight untouched.
 class ParameterSets {
  public:
-  Status add_sps(std::span<const uint8_t> rbsp);
-  Status add_pps(std::span<const uint8_t> rbsp);
+  Status add_sps(std::span<const uint8_t> rbsp, Codec codec);
+  Status add_pps(std::span<const uint8_t> rbsp, Codec codec);
 
   /// Refuses what cannot be decoded, and pictures of more than `max_pixels`.
   Status activate(int pps_id, int64_t max_pixels, std::shared_ptr<const ActiveSets>& sets);

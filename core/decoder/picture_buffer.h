@@ -39,6 +39,9 @@ class PictureBuffer {
   /// A new short-term reference, which takes its turn in the output if `is_output`.
   std::shared_ptr<Frame> add(const Sps& sps, int poc, bool is_output);
 
+  /// Makes a picture that was not added for output the last in the output order.
+  void push_output(std::shared_ptr<Frame> frame) { output_.push_back(std::move(frame)); }
+
   /// The next picture in output order; null if that is not known yet.
   const Frame* next_output() const { return output_.empty() ? nullptr : output_.front().get(); }
   std::shared_ptr<Frame> take_output();

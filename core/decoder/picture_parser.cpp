@@ -132,7 +132,9 @@ void PictureParser::read_ctu() {
   }
 
   CabacDecoder& cabac = state_.cabac;
-  const bool ends_segment = cabac.decode_terminate();
+  const bool ends_picture = index_ + 1 == state_.sps->ctu_count();
+  const bool ends_segment =
+      (ends_picture && state_.sps->codec == Codec::tesela) || cabac.decode_terminate();
   if (state_.damage != nullptr) {
     report(state_.damage);
   } else if (cabac.overrun()) {
@@ -140,7 +142,7 @@ void PictureParser::read_ctu() {
   } else if (ends_segment) {
     segment_ = nullptr;
     is_slice_intact_ = true;
-  } else if (index_ + 1 == state_.sps->ctu_count()) {
+  } else if (ends_picture) {
     report("a slice runs past the end of the picture");
   }
   end_ctu();

@@ -75,7 +75,9 @@ void TransformReader::read_tree(Node node, const IntraModes* modes, ChromaFlags 
   const bool is_intra = unit_->is_intra;
   const bool is_implied = !is_intra && node.depth == 0 && chroma == 0;
   const bool has_luma =
-      is_implied || state_.decode(state_.contexts.cbf_luma[cbf_luma_context(node.depth)]);
+      is_implied ||
+      state_.decode(
+          state_.contexts.cbf_luma[cbf_luma_context(*state_.sps, node.depth, node.log2_size)]);
   if (has_luma || chroma != 0) qp_.read_changes(chroma != 0 && !unit_->is_lossless);
 
   if (is_intra) {

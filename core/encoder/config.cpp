@@ -4,6 +4,7 @@
 
 #include "base/arithmetic.h"
 #include "syntax/scaling_list_file.h"
+#include "syntax/sps.h"
 
 namespace tesela {
 namespace {
@@ -14,22 +15,26 @@ constexpr int kMinCodingUnit = 8;
 constexpr float kCrfOffset = 10.5F;
 constexpr float kCrfOffsetWithoutPropagation = 3.0F;
 
-Status check_format(const PictureFormat& format) {
+Status check_format(const PictureFormat& format, Codec codec) {
   if (format.width < 1 || format.height < 1 || format.width > kMaxPictureSide ||
       format.height > kMaxPictureSide) {
     return invalid_argument("the picture size ", format.width, "x", format.height,
                             " is outside 1x1 to ", kMaxPictureSide, "x", kMaxPictureSide);
   }
   if (format.luma_depth != format.chroma_depth || format.luma_depth < 8 || format.luma_depth > 12) {
-    return unsupported("HEVC needs samples of 8 to 12 bits, the same in all planes, not ",
+    return unsupported(codec == Codec::hevc ? "HEVC" : "lossy coding",
+                       " needs samples of 8 to 12 bits, the same in all planes, not ",
                        format.luma_depth, " and ", format.chroma_depth);
   }
-  if ((format.width & format.shift_x(1)) != 0 || (format.height & format.shift_y(1)) != 0) {
-    return invalid_argument(
-        "HEVC cannot hold ", format.width, "x", format.height,
-        format.chroma == ChromaFormat::yuv420 ? " in 4:2:0, which needs an even width and height"
-                                              : " in 4:2:2, which needs an even width",
-        ", since it crops in whole chroma samples. Pad or crop the picture, or use 4:4:4");
+  const bool splits_chroma =
+      (format.width & format.shift_x(1)) != 0 || (format.height & format.shift_y(1)) != 0;
+  if (splits_chroma && codec == Codec::hevc) {
+    return invalid_argument("HEVC cannot hold ", format.width, "x", format.height,
+                            format.chroma == ChromaFormat::yuv420
+                                ? " in 4:2:0, which needs an even width and height"
+                                : " in 4:2:2, which needs an even width",
+                            ", since it crops in whole chroma samples. Pad or crop the picture, or "
+                            "use 4:4:4 or the tesela codec");
   }
   return {};
 }
@@ -101,6 +106,20 @@ Status choose_scaling_list(const std::string& name, const Logger& log, Config& c
   return load_scaling_list(name, log, *config.scaling_list);
 }
 
+void choose_format_tools(const Logger& log, Config& config) {
+  EncoderSettings& settings = config.settings;
+  settings.open_gop = false;
+  if (settings.cbf_context == CbfContext::size) {
+    config.tool_flags |= flag_of(FormatTool::cbf_context_by_size);
+  }
+  const bool sends_matrices =
+      config.fits_scaling_lists || config.scaling_list.value_or(ScalingList()) != ScalingList();
+  if (settings.matrix_method != MatrixMethod::shortest && !sends_matrices) {
+    log(LogLevel::warning, "matrix-coding has no effect, since the scaling list '",
+        settings.scaling_list, "' sends no matrix");
+  }
+}
+
 float base_qp_of(const Config& config) {
   const EncoderSettings& settings = config.settings;
   if (settings.lossless) return 4;  // A step of one: the search weighs errors by it.
@@ -112,7 +131,7 @@ float base_qp_of(const Config& config) {
 }  // namespace
 
 Status make_config(const EncoderSettings& settings, const Logger& log, Config& config) {
-  TESELA_TRY(check_format(settings.format));
+  TESELA_TRY(check_format(settings.format, settings.codec));
   config.settings = settings;
   config.effort = effort_of(settings.preset);
   config.coded_format = settings.format;
@@ -137,7 +156,9 @@ Status make_config(const EncoderSettings& settings, const Logger& log, Config& c
       settings.min_key_interval.value_or(clip(settings.key_interval / 10, 1, 25));
   const int kilosamples = settings.format.width * settings.format.height / 1000;
   config.log2_reduction = kilosamples >= config.effort.reduce_twice ? 2 : 1;
-  return choose_scaling_list(settings.scaling_list, log, config);
+  TESELA_TRY(choose_scaling_list(settings.scaling_list, log, config));
+  if (settings.codec == Codec::tesela) choose_format_tools(log, config);
+  return {};
 }
 
 }  // namespace tesela

@@ -31,6 +31,7 @@ struct Config {
   bool weighted_prediction = false;
   bool fits_scaling_lists = false;
   std::optional<ScalingList> scaling_list;  ///< Empty for flat.
+  uint32_t tool_flags = 0;                  ///< See FormatTool.
 
   int longest_group() const { return effort.b_pictures + 1; }
   bool varies_qp() const { return propagation || aq_strength > 0; }

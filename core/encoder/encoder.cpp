@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <deque>
 
-#include "encoder/decode_times.h"
 #include "encoder/job_planner.h"
 #include "encoder/lookahead/lookahead.h"
+#include "encoder/packager.h"
 #include "encoder/picture_coder.h"
 #include "encoder/rate/rate_control.h"
 
@@ -28,7 +28,7 @@ PictureType type_of(const SliceHeader& header) {
   return header.is_b() ? PictureType::bipredicted : PictureType::predicted;
 }
 
-/// Lookahead, then a ring of pictures in flight, then packets in coding order.
+/// Lookahead, then a ring of pictures in flight, then packets.
 template <typename Pixel>
 class Pipeline final : public Encoder {
  public:
@@ -40,11 +40,12 @@ class Pipeline final : public Encoder {
                   best_instruction_set(config_.settings.instruction_limit)),
         lookahead_(config_, scheduler_, workshop_.instruction_set),
         planner_(config_, sets_),
-        times_(sets_.sps.top_buffering().reorder_depth) {}
+        packager_(config_.settings.codec == Codec::hevc ? make_hevc_packager(config_, sets_)
+                                                        : make_tesela_packager(config_, sets_)) {}
   ~Pipeline() override { scheduler_.stop(); }
 
   Status start() {
-    TESELA_TRY(sets_.write(headers_));
+    TESELA_TRY(packager_->write_header(headers_));
     TESELA_TRY(scheduler_.start(config_.settings.threads));
     const int threads = scheduler_.threads();
     for (int thread = 0; thread < threads; ++thread) {
@@ -56,7 +57,7 @@ class Pipeline final : public Encoder {
   }
 
   std::span<const uint8_t> headers() const override { return headers_; }
-  int reorder_depth() const override { return sets_.sps.top_buffering().reorder_depth; }
+  int reorder_depth() const override { return packager_->reorder_depth(); }
   void log_summary() const override { summary_.log(log_, config_.settings.frame_rate); }
 
   Status send(const InputPicture* picture) override {
@@ -67,26 +68,25 @@ class Pipeline final : public Encoder {
       TESELA_TRY(lookahead_.finish());
     } else {
       TESELA_TRY(lookahead_.push(*picture));
-      times_.add(picture->pts);
+      packager_->expect(picture->pts);
     }
     launch();
     return {};
   }
 
   Status receive(const Packet*& packet) override {
-    packet = nullptr;
-    packet_.reconstruction.reset();
+    packet = packager_->next();
     // Packets wait for a full ring, not for their tasks, so their timing is the same on every run.
-    if (started_ == delivered_ || (!has_ended_ && started_ - delivered_ < std::ssize(coders_)))
-      return {};
-    PictureCoder<Pixel>& coder = *coders_[delivered_ % coders_.size()];
-    TESELA_TRY(scheduler_.help_until(coder.done(), 1));
-    TESELA_TRY(make_packet(coder));
-    summary_.add(packet_, coder.result().areas());
-    coder.job().release();
-    ++delivered_;
-    launch();
-    packet = &packet_;
+    while (packet == nullptr && started_ > delivered_ &&
+           (has_ended_ || started_ - delivered_ == std::ssize(coders_))) {
+      PictureCoder<Pixel>& coder = *coders_[delivered_ % coders_.size()];
+      TESELA_TRY(scheduler_.help_until(coder.done(), 1));
+      TESELA_TRY(deliver(coder));
+      coder.job().release();
+      ++delivered_;
+      launch();
+      packet = packager_->next();
+    }
     return {};
   }
 
@@ -106,38 +106,29 @@ class Pipeline final : public Encoder {
     }
   }
 
-  Status write_access_unit(PictureCoder<Pixel>& coder) {
-    PictureJob& job = coder.job();
-    std::vector<uint8_t>& data = packet_.data;
-    data.clear();
-    if (job.plan.is_key() && !config_.settings.global_header) data = headers_;
-    SeiMessages messages;
-    messages.metadata = job.plan.source->metadata;
-    TESELA_TRY(append_prefix_sei(data, messages, sets_.sps, 0));
-
-    slice_.clear();
-    job.header.entry_points = coder.result().entry_points();
-    TESELA_TRY(write_slice_header(job.header, job.nal_type, sets_.sps, *job.pps, slice_));
-    slice_.write_bytes(coder.result().slice_data());
-    append_nal_unit(data, {job.nal_type}, slice_.bytes());
-    if (coder.hash()) append_hash_sei(data, *coder.hash(), 0);
-    return {};
-  }
-
-  Status make_packet(PictureCoder<Pixel>& coder) {
-    TESELA_TRY(write_access_unit(coder));
-    const PictureJob& job = coder.job();
-    const ToolAreas& areas = coder.result().areas();
-    packet_.pts = job.plan.source->pts;
-    packet_.dts = times_.next();
-    packet_.duration = job.plan.source->duration;
-    packet_.type = type_of(job.header);
-    packet_.is_key = job.plan.is_key();
-    packet_.is_disposable = !job.plan.is_referenced;
-    packet_.mean_qp =
+  Packet properties_of(const PictureJob& job, const ToolAreas& areas) const {
+    Packet packet;
+    packet.pts = job.plan.source->pts;
+    packet.duration = job.plan.source->duration;
+    packet.type = type_of(job.header);
+    packet.is_key = job.plan.is_key();
+    packet.is_disposable = !job.plan.is_referenced;
+    packet.mean_qp =
         static_cast<double>(areas.qp_sum) / static_cast<double>(areas.samples[ToolAreas::kAll]);
     if (config_.settings.keep_reconstruction)
-      packet_.reconstruction = {job.coded, &job.coded->picture};
+      packet.reconstruction = {job.coded, &job.coded->picture};
+    return packet;
+  }
+
+  Status deliver(PictureCoder<Pixel>& coder) {
+    PictureJob& job = coder.job();
+    const ToolAreas& areas = coder.result().areas();
+    job.header.entry_points = coder.result().entry_points();
+    const FinishedPicture picture{job, coder.result().slice_data(), coder.hash(),
+                                  properties_of(job, areas)};
+    size_t bytes = 0;
+    TESELA_TRY(packager_->add(picture, bytes));
+    summary_.add(picture.properties, bytes, areas);
     return {};
   }
 
@@ -148,15 +139,13 @@ class Pipeline final : public Encoder {
   Workshop<Pixel> workshop_;
   Lookahead lookahead_;
   JobPlanner planner_;
-  DecodeTimes times_;
+  std::unique_ptr<Packager> packager_;
   Summary summary_;
   std::vector<std::unique_ptr<PictureCoder<Pixel>>> coders_;
   int64_t started_ = 0;
   int64_t delivered_ = 0;
   bool has_ended_ = false;
   std::vector<uint8_t> headers_;
-  BitWriter slice_;
-  Packet packet_;
 };
 
 template <typename Pixel>

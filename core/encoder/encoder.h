@@ -23,7 +23,7 @@ struct InputPicture {
   PictureMetadata metadata;
 };
 
-/// One access unit, in Annex B form.
+/// In HEVC, one access unit in Annex B form. In Tesela, all that it takes to show the next picture.
 struct Packet {
   std::vector<uint8_t> data;
   int64_t pts = 0;
@@ -31,7 +31,7 @@ struct Packet {
   int64_t duration = 0;
   PictureType type = PictureType::intra;
   bool is_key = false;
-  bool is_disposable = false;  ///< No other picture refers to it.
+  bool is_disposable = false;  ///< No other packet needs it.
   double mean_qp = 0;
   /// If the settings ask for it. It may extend to the right of and below the input.
   std::shared_ptr<const Picture> reconstruction;
@@ -47,9 +47,9 @@ class Encoder {
   Encoder& operator=(const Encoder&) = delete;
   virtual ~Encoder() = default;
 
-  /// The parameter sets, in Annex B form.
+  /// For a container. In HEVC, the parameter sets in Annex B form.
   virtual std::span<const uint8_t> headers() const = 0;
-  /// The most pictures by which coding order runs ahead of output order.
+  /// The most pictures by which packets run ahead of output order.
   virtual int reorder_depth() const = 0;
 
   /// Takes a picture; null ends the input. One `receive` after each call keeps the queue bounded.

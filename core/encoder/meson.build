@@ -10,6 +10,7 @@ core_sources += files(
   'lookahead/picture_analysis.cpp',
   'lookahead/propagation.cpp',
   'lookahead/temporal_filter.cpp',
+  'packager.cpp',
   'parameter_sets.cpp',
   'picture_coder.cpp',
   'presets.cpp',

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "bitstream/nal.h"
 #include "encoder/reference_planner.h"
 #include "encoder/search/prices.h"
 
@@ -17,6 +16,8 @@ constexpr float kTcOffset = 0;
 Sps make_sps(const Config& config) {
   const EncoderSettings& settings = config.settings;
   Sps sps;
+  sps.codec = settings.codec;
+  sps.tool_flags = config.tool_flags;
   sps.set_source_format(settings.format);
   sps.log2_ctu_size = config.log2_ctu_size;
   sps.log2_max_transform_size = std::min(config.log2_ctu_size, 5);
@@ -25,6 +26,11 @@ Sps make_sps(const Config& config) {
   sps.log2_max_poc_lsb = std::max(4, ceil_log2(4 * config.longest_group() + 1));
   sps.buffering[0] = buffering_for(config);
   sps.short_term_sets = ReferencePlanner::common_sets(config);
+  if (settings.codec == Codec::tesela && std::ssize(sps.short_term_sets) > config.longest_group()) {
+    // Each key packet repeats the sets. Those of the longest group, which come first, pay for
+    // that: shorter groups have larger pictures.
+    sps.short_term_sets.resize(config.longest_group());
+  }
   sps.scaling_lists_enabled = config.scaling_list.has_value();
   if (config.scaling_list && *config.scaling_list != ScalingList())
     sps.scaling_list = config.scaling_list;
@@ -69,23 +75,6 @@ ParameterSets::ParameterSets(const Config& config) : sps(make_sps(config)), pps{
   pps.back().id = 1;
   pps.back().weighted_prediction = true;
   pps.back().weighted_biprediction = true;
-}
-
-Status ParameterSets::write(std::vector<uint8_t>& stream) const {
-  BitWriter bits;
-  const auto append = [&](NalType type) {
-    append_nal_unit(stream, {type}, bits.bytes());
-    bits.clear();
-  };
-  TESELA_TRY(write_vps(Vps(sps), bits));
-  append(NalType::vps);
-  TESELA_TRY(write_sps(sps, bits));
-  append(NalType::sps);
-  for (const Pps& set : pps) {
-    TESELA_TRY(write_pps(set, bits));
-    append(NalType::pps);
-  }
-  return {};
 }
 
 }  // namespace tesela

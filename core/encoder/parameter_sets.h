@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-#include <cstdint>
 #include <vector>
 
 #include "encoder/config.h"
@@ -13,9 +11,6 @@ namespace tesela {
 /// The parameter sets of a stream. They depend on the settings alone, not on the pictures.
 struct ParameterSets {
   explicit ParameterSets(const Config& config);
-
-  /// Appends them all, in Annex B form.
-  Status write(std::vector<uint8_t>& stream) const;
 
   /// Weight tables cost bits in every slice, so pictures in a fade use a PPS of their own.
   const Pps& pps_for(bool is_weighted) const { return pps[is_weighted ? 1 : 0]; }

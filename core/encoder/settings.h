@@ -3,9 +3,11 @@
 #include <optional>
 #include <string>
 
+#include "base/codec.h"
 #include "base/metadata.h"
 #include "base/picture.h"
 #include "dsp/instruction_set.h"
+#include "syntax/matrix_coding.h"
 
 namespace tesela {
 
@@ -24,12 +26,15 @@ enum class Preset {
 
 enum class Tune { eye, psnr, ssim, zerolatency, fastdecode, grain };
 
+enum class CbfContext { size, depth };
+
 /// What the user asked for. The preset and the tune decide whatever is left empty.
 struct EncoderSettings {
+  Codec codec = Codec::hevc;
   PictureFormat format;
   VideoSignal signal;
   Rational frame_rate{25, 1};
-  /// The container holds the parameter sets, so key pictures need not repeat them.
+  /// The container holds the parameter sets, so the key pictures of HEVC need not repeat them.
   bool global_header = false;
   /// Each packet also carries its reconstructed picture.
   bool keep_reconstruction = false;
@@ -47,7 +52,7 @@ struct EncoderSettings {
   int key_interval = 250;
   std::optional<int> min_key_interval;
   int scene_cut_threshold = 40;
-  bool open_gop = true;
+  bool open_gop = true;  ///< Only in HEVC.
   std::optional<int> b_pictures;
   std::optional<int> references;
   std::optional<int> lookahead;
@@ -67,6 +72,10 @@ struct EncoderSettings {
   std::optional<double> aq_strength;
   std::optional<double> psy_rd;
   bool wavefronts = false;
+
+  // Only in Tesela.
+  MatrixMethod matrix_method = MatrixMethod::shortest;
+  CbfContext cbf_context = CbfContext::size;
 };
 
 }  // namespace tesela

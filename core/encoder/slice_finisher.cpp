@@ -110,13 +110,15 @@ void SliceFinisher<Pixel>::end_ctu(int column, int row) {
   const Sps& sps = *picture_->slice.sps;
   const bool ends_row = column + 1 == sps.ctu_columns();
   const bool ends_slice = ends_row && row + 1 == sps.ctu_rows();
+  if (ends_slice && sps.codec == Codec::tesela) return coder_.finish();
   coder_.terminate(ends_slice);
   if (!picture_->slice.pps->wavefronts || ends_slice) return;
   if (column == 1) wavefront_contexts_ = contexts_;
   if (!ends_row) return;
   coder_.terminate(true);
+  const std::span<const uint8_t> substream = slice_data().subspan(substream_start_);
   entry_points_.push_back(
-      static_cast<uint32_t>(escaped_size(slice_data().subspan(substream_start_))));
+      static_cast<uint32_t>(sps.codec == Codec::hevc ? escaped_size(substream) : substream.size()));
   substream_start_ = data_.size();
   contexts_ = wavefront_contexts_;
 }

@@ -44,10 +44,10 @@ void ToolAreas::add(const CodingUnit& unit, const TransformTrees& trees, bool ha
   }
 }
 
-void Summary::add(const Packet& packet, const ToolAreas& areas) {
+void Summary::add(const Packet& packet, size_t bytes, const ToolAreas& areas) {
   Totals& totals = by_type_[static_cast<size_t>(packet.type)];
   ++totals.pictures;
-  totals.bytes += std::ssize(packet.data);
+  totals.bytes += static_cast<int64_t>(bytes);
   totals.qp_sum += packet.mean_qp;
   for (int tool = 0; tool < ToolAreas::kTools; ++tool) areas_.samples[tool] += areas.samples[tool];
 }

@@ -36,7 +36,8 @@ struct ToolAreas {
 /// What an encode has written so far.
 class Summary {
  public:
-  void add(const Packet& packet, const ToolAreas& areas);
+  /// `packet` describes a picture, which took `bytes`.
+  void add(const Packet& packet, size_t bytes, const ToolAreas& areas);
   void log(const Logger& log, Rational frame_rate) const;
 
  private:

@@ -247,7 +247,8 @@ class BlockWriter {
     const bool has_chroma = node.has_chroma[0] || node.has_chroma[1];
     const auto leaf = [&](const TransformNode& luma, bool with_chroma) {
       if (unit.is_intra() || luma.depth > 0 || has_chroma) {
-        coder_.bin(contexts_.cbf_luma[cbf_luma_context(luma.depth)], luma.luma.is_coded());
+        coder_.bin(contexts_.cbf_luma[cbf_luma_context(sps_, luma.depth, luma.log2_size)],
+                   luma.luma.is_coded());
       }
       write_unit(luma, with_chroma && has_chroma ? &node : nullptr,
                  has_chroma || luma.luma.is_coded());

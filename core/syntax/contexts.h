@@ -6,6 +6,7 @@
 #include "base/picture.h"
 #include "bitstream/cabac_tables.h"
 #include "syntax/scan.h"
+#include "syntax/sps.h"
 
 namespace tesela {
 
@@ -55,7 +56,11 @@ struct Contexts {
 };
 
 /// It reads no neighbour, so no line buffer is needed (H.265 9.3.4.2).
-constexpr int cbf_luma_context(int transform_depth) { return transform_depth == 0; }
+inline int cbf_luma_context(const Sps& sps, int transform_depth, int log2_size) {
+  const bool fills_coding_block = transform_depth == 0;
+  const bool is_largest = log2_size == sps.log2_max_transform_size;
+  return fills_coding_block || (sps.has(FormatTool::cbf_context_by_size) && is_largest);
+}
 
 constexpr int split_transform_context(int log2_size) { return 5 - log2_size; }
 

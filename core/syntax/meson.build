@@ -1,6 +1,8 @@
 core_sources += files(
   'contexts.cpp',
   'field_coder.cpp',
+  'matrix_coding.cpp',
+  'packet.cpp',
   'pps.cpp',
   'profile.cpp',
   'reference_set.cpp',

@@ -77,7 +77,7 @@ void describe_extensions(FieldCoder& io, Pps& pps) {
   if (has_range_extension) describe_range_extension(io, pps);
 }
 
-void describe(FieldCoder& io, Pps& pps) {
+void describe(FieldCoder& io, Pps& pps, MatrixSyntax matrices) {
   io.ue("pps_pic_parameter_set_id", pps.id, {0, kMaxPpsCount - 1});
   io.ue("pps_seq_parameter_set_id", pps.sps_id, {0, kMaxSpsCount - 1});
   io.flag("dependent_slice_segments_enabled_flag", pps.dependent_segments);
@@ -102,7 +102,7 @@ void describe(FieldCoder& io, Pps& pps) {
     describe(io, pps.deblocking);
   }
   if (io.present("pps_scaling_list_data_present_flag", pps.scaling_list)) {
-    describe(io, *pps.scaling_list);
+    describe(io, *pps.scaling_list, matrices);
   }
   io.flag("lists_modification_present_flag", pps.list_modification);
   io.ue("log2_parallel_merge_level", pps.log2_parallel_merge_level, {2, 6});
@@ -141,18 +141,18 @@ void describe(FieldCoder& io, Deblocking& deblocking) {
   io.se("tc_offset", deblocking.tc_offset, {-12, 12, 2});
 }
 
-Status read_pps(std::span<const uint8_t> rbsp, Pps& pps) {
+Status read_pps(std::span<const uint8_t> rbsp, Pps& pps, Codec codec) {
   BitReader bits(rbsp);
   FieldCoder io(bits, "PPS");
   pps = {};
-  describe(io, pps);
+  describe(io, pps, {codec});
   return io.status();
 }
 
-Status write_pps(const Pps& pps, BitWriter& bits) {
+Status write_pps(const Pps& pps, BitWriter& bits, MatrixSyntax matrices) {
   FieldCoder io(bits, "PPS");
   Pps copy = pps;
-  describe(io, copy);
+  describe(io, copy, matrices);
   bits.write_trailing_bits();
   return io.status();
 }

@@ -88,8 +88,8 @@ struct Pps {
 };
 
 /// Needs no SPS, so `check_pps` must follow before the PPS is used.
-Status read_pps(std::span<const uint8_t> rbsp, Pps& pps);
-Status write_pps(const Pps& pps, BitWriter& bits);
+Status read_pps(std::span<const uint8_t> rbsp, Pps& pps, Codec codec = Codec::hevc);
+Status write_pps(const Pps& pps, BitWriter& bits, MatrixSyntax matrices = {});
 
 /// Checks the ranges that depend on the SPS.
 Status check_pps(const Pps& pps, const Sps& sps);

@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "syntax/field_coder.h"
-#include "syntax/scan.h"
 
 namespace tesela {
 namespace {
@@ -48,20 +47,14 @@ std::optional<int> cheapest_distance(const ScalingList& list, int size_id, int i
   return std::nullopt;
 }
 
-void describe_explicit(FieldCoder& io, ScalingMatrix& matrix, int size_id) {
-  int previous = kFirstPrediction;
+void describe_explicit(FieldCoder& io, ScalingMatrix& matrix, int size_id, MatrixSyntax syntax) {
+  int start = kFirstPrediction;
   if (matrix_has_dc(size_id)) {
     io.se("scaling_list_dc_coef", matrix.dc, {1, 255}, kFirstPrediction);
-    previous = matrix.dc;
+    start = matrix.dc;
   }
-  for (const ScanPosition at : square_scan(ScanOrder::diagonal, size_id == 0 ? 2 : 3)) {
-    uint8_t& value = matrix.values[at.y * matrix_side(size_id) + at.x];
-    int difference = ((value - previous + 128) & 255) - 128;
-    io.se("scaling_list_delta_coef", difference, {-128, 127});
-    value = static_cast<uint8_t>(previous + difference);
-    io.check("a scaling list value", value, {1, 255});
-    previous = value;
-  }
+  const size_t side = matrix_side(size_id);
+  describe_matrix_values(io, std::span(matrix.values).first(side * side), start, syntax);
 }
 
 void enlarge(const ScalingMatrix& matrix, int size_id, uint8_t* factors) {
@@ -96,14 +89,14 @@ ScalingList::ScalingList() {
   }
 }
 
-void describe(FieldCoder& io, ScalingList& list) {
+void describe(FieldCoder& io, ScalingList& list, MatrixSyntax syntax) {
   for (int size_id = 0; size_id < kMatrixSizes; ++size_id) {
     const int step = matrix_id_step(size_id);
     for (int id = 0; id < kMatricesPerSize; id += step) {
       ScalingMatrix& matrix = list.matrices[size_id][id];
       const std::optional<int> cheapest = cheapest_distance(list, size_id, id);
       if (io.choice("scaling_list_pred_mode_flag", !cheapest)) {
-        describe_explicit(io, matrix, size_id);
+        describe_explicit(io, matrix, size_id, syntax);
       } else {
         int distance = cheapest.value_or(0);
         io.ue("scaling_list_pred_matrix_id_delta", distance, {0, id / step});

@@ -3,9 +3,9 @@
 #include <array>
 #include <cstdint>
 
-namespace tesela {
+#include "syntax/matrix_coding.h"
 
-class FieldCoder;
+namespace tesela {
 
 /// A matrix as it is sent: 4x4 for transforms of that size, 8x8 for all others.
 struct ScalingMatrix {
@@ -39,7 +39,7 @@ struct ScalingList {
 };
 
 /// scaling_list_data(). The writer sends each matrix in its cheapest form.
-void describe(FieldCoder& io, ScalingList& list);
+void describe(FieldCoder& io, ScalingList& list, MatrixSyntax syntax = {});
 
 /// The matrices at the size of their transforms (H.265 7.4.5).
 class ScalingFactors {

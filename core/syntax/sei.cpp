@@ -207,11 +207,10 @@ size_t read_sum(BitReader& bits) {
   return sum;
 }
 
-/// Frames each message as a NAL unit of its own.
+/// Gives each message a unit of its own.
 class SeiWriter {
  public:
-  SeiWriter(std::vector<uint8_t>& stream, const NalHeader& header)
-      : stream_(stream), header_(header) {}
+  SeiWriter(const UnitSink& sink, NalType unit_type) : sink_(sink), unit_type_(unit_type) {}
 
   /// The payload is the parts, one after the other.
   void add_bytes(PayloadType type, std::initializer_list<Bytes> parts) {
@@ -222,7 +221,7 @@ class SeiWriter {
     write_sum(size);
     for (const Bytes part : parts) unit_.write_bytes(part);
     unit_.write_trailing_bits();
-    append_nal_unit(stream_, header_, unit_.bytes());
+    sink_(unit_type_, unit_.bytes());
   }
 
   template <typename Message, typename... Context>
@@ -242,8 +241,8 @@ class SeiWriter {
     unit_.write(static_cast<uint32_t>(sum), 8);
   }
 
-  std::vector<uint8_t>& stream_;
-  NalHeader header_;
+  const UnitSink& sink_;
+  NalType unit_type_;
   BitWriter payload_;
   BitWriter unit_;
 };
@@ -287,6 +286,12 @@ std::optional<PictureTiming> timing_to_send(const SeiMessages& messages, const S
   PictureTiming timing = messages.timing.value_or(PictureTiming{});
   if (timing.structure == kFrame) timing.set_field_order(messages.metadata.field_order);
   return timing;
+}
+
+UnitSink nal_sink(std::vector<uint8_t>& stream, int temporal_id) {
+  return [&stream, temporal_id](NalType type, Bytes payload) {
+    append_nal_unit(stream, {type, 0, temporal_id}, payload);
+  };
 }
 
 }  // namespace
@@ -346,9 +351,8 @@ Status read_sei(Bytes rbsp, NalType nal_type, const Sps* sps, SeiMessages& messa
   return first_error;
 }
 
-Status append_prefix_sei(std::vector<uint8_t>& stream, const SeiMessages& messages, const Sps& sps,
-                         int temporal_id) {
-  SeiWriter writer(stream, {NalType::prefix_sei, 0, temporal_id});
+Status write_prefix_sei(const SeiMessages& messages, const Sps& sps, const UnitSink& sink) {
+  SeiWriter writer(sink, NalType::prefix_sei);
   TESELA_TRY(writer.add(PayloadType::buffering_period, messages.buffering_period, sps));
   TESELA_TRY(writer.add(PayloadType::picture_timing, timing_to_send(messages, sps), sps));
   TESELA_TRY(writer.add(PayloadType::recovery_point, messages.recovery_point));
@@ -356,13 +360,22 @@ Status append_prefix_sei(std::vector<uint8_t>& stream, const SeiMessages& messag
   return add_metadata(writer, messages.metadata);
 }
 
-void append_hash_sei(std::vector<uint8_t>& stream, const PictureHash& hash, int temporal_id) {
+void write_hash_sei(const PictureHash& hash, const UnitSink& sink) {
   const std::array kind{static_cast<uint8_t>(hash.kind)};
   const auto digest = [&](int plane) {
     return Bytes(hash.digests[plane]).first(plane < hash.planes ? kDigestSizes[kind[0]] : 0);
   };
-  SeiWriter(stream, {NalType::suffix_sei, 0, temporal_id})
+  SeiWriter(sink, NalType::suffix_sei)
       .add_bytes(PayloadType::picture_hash, {kind, digest(0), digest(1), digest(2)});
+}
+
+Status append_prefix_sei(std::vector<uint8_t>& stream, const SeiMessages& messages, const Sps& sps,
+                         int temporal_id) {
+  return write_prefix_sei(messages, sps, nal_sink(stream, temporal_id));
+}
+
+void append_hash_sei(std::vector<uint8_t>& stream, const PictureHash& hash, int temporal_id) {
+  write_hash_sei(hash, nal_sink(stream, temporal_id));
 }
 
 }  // namespace tesela

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -75,11 +76,18 @@ struct SeiMessages {
 Status read_sei(std::span<const uint8_t> rbsp, NalType nal_type, const Sps* sps,
                 SeiMessages& messages);
 
-/// Appends a NAL unit for each message but the hash, in the order that the standard requires.
+/// Takes the type and the payload of a unit, and frames them.
+using UnitSink = std::function<void(NalType, std::span<const uint8_t>)>;
+
+/// Writes a unit for each message but the hash, in the order that the standard requires.
+Status write_prefix_sei(const SeiMessages& messages, const Sps& sps, const UnitSink& sink);
+
+/// Writes the unit that follows a picture's slices.
+void write_hash_sei(const PictureHash& hash, const UnitSink& sink);
+
+// The same, appended as NAL units.
 Status append_prefix_sei(std::vector<uint8_t>& stream, const SeiMessages& messages, const Sps& sps,
                          int temporal_id);
-
-/// Appends the NAL unit that follows a picture's slices.
 void append_hash_sei(std::vector<uint8_t>& stream, const PictureHash& hash, int temporal_id);
 
 }  // namespace tesela

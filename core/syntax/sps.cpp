@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "syntax/field_coder.h"
+#include "syntax/packet.h"
 
 namespace tesela {
 namespace {
@@ -62,7 +63,10 @@ void describe_format(FieldCoder& io, Sps& sps) {
   }
   io.ue("pic_width_in_luma_samples", format.width, {0, kMaxPictureSide});
   io.ue("pic_height_in_luma_samples", format.height, {0, kMaxPictureSide});
-  if (io.choice("conformance_window_flag", sps.conformance_window != Window{})) {
+  if (sps.codec == Codec::tesela) {
+    io.ue("crop_right", sps.conformance_window.right, {0, std::max(format.width - 1, 0)});
+    io.ue("crop_bottom", sps.conformance_window.bottom, {0, std::max(format.height - 1, 0)});
+  } else if (io.choice("conformance_window_flag", sps.conformance_window != Window{})) {
     describe(io, sps.conformance_window, format);
     if (const Block visible = sps.visible(); visible.width <= 0 || visible.height <= 0) {
       // The whole picture is of more use to a viewer than none.
@@ -128,20 +132,24 @@ void describe(FieldCoder& io, RangeTools& tools) {
   io.flag("cabac_bypass_alignment_enabled_flag", tools.cabac_bypass_alignment);
 }
 
-/// All before the VUI.
-void describe_body(FieldCoder& io, Sps& sps) {
+void describe_identity(FieldCoder& io, Sps& sps) {
   io.bits("sps_video_parameter_set_id", sps.vps_id, 4);
   io.bits("sps_max_sub_layers", sps.sub_layers, 3, {1, kMaxSubLayers});
   io.flag("sps_temporal_id_nesting_flag", sps.temporal_id_nesting);
   describe(io, sps.profile, sps.sub_layers);
   io.ue("sps_seq_parameter_set_id", sps.id, {0, kMaxSpsCount - 1});
+}
+
+/// All before the VUI.
+void describe_body(FieldCoder& io, Sps& sps, MatrixMethod method = MatrixMethod::shortest) {
+  if (sps.codec == Codec::hevc) describe_identity(io, sps);
   describe_format(io, sps);
   io.ue("log2_max_pic_order_cnt_lsb", sps.log2_max_poc_lsb, {4, 16});
   describe_buffering(io, std::span(sps.buffering).first(sps.sub_layers));
   describe_block_sizes(io, sps);
   if (io.flag("scaling_list_enabled_flag", sps.scaling_lists_enabled) &&
       io.present("sps_scaling_list_data_present_flag", sps.scaling_list)) {
-    describe(io, *sps.scaling_list);
+    describe(io, *sps.scaling_list, {sps.codec, method});
   }
   io.flag("amp_enabled_flag", sps.asymmetric_partitions);
   io.flag("sample_adaptive_offset_enabled_flag", sps.sao);
@@ -213,10 +221,13 @@ Status write_vps(const Vps& vps, BitWriter& bits) {
   return io.status();
 }
 
-Status read_sps(std::span<const uint8_t> rbsp, Sps& sps) {
+Status read_sps(std::span<const uint8_t> rbsp, Sps& sps, Codec codec) {
   BitReader bits(rbsp);
   FieldCoder io(bits, "SPS");
   sps = {};
+  sps.codec = codec;
+  if (codec == Codec::tesela)
+    TESELA_TRY(read_sequence_start(bits, kKnownToolFlags, sps.tool_flags));
   describe_body(io, sps);
   TESELA_TRY(io.status());
   // An unused depth must not decide the sample type.
@@ -224,15 +235,16 @@ Status read_sps(std::span<const uint8_t> rbsp, Sps& sps) {
 
   Status tail = read_tail(bits, VuiLayout::standard, sps);
   // Later profiles keep coding tools behind the VUI, so they cannot do without the rest.
-  if (tail.ok() || !is_version_1(sps.profile)) return tail;
+  if (tail.ok() || codec == Codec::tesela || !is_version_1(sps.profile)) return tail;
   if (!read_tail(bits, VuiLayout::draft, sps).ok()) salvage_tail(bits, sps);
   return {};
 }
 
-Status write_sps(const Sps& sps, BitWriter& bits) {
+Status write_sps(const Sps& sps, BitWriter& bits, MatrixMethod method) {
+  if (sps.codec == Codec::tesela) write_sequence_start(sps.tool_flags, bits);
   FieldCoder io(bits, "SPS");
   Sps copy = sps;
-  describe_body(io, copy);
+  describe_body(io, copy, method);
   describe_tail(io, copy, VuiLayout::standard);
   bits.write_trailing_bits();
   return io.status();
@@ -240,7 +252,8 @@ Status write_sps(const Sps& sps, BitWriter& bits) {
 
 Status check_supported(const Sps& sps) {
   const ProfileTierLevel& profile = sps.profile;
-  const auto refuse = [&profile](const auto&... what) {
+  const auto refuse = [&](const auto&... what) {
+    if (sps.codec == Codec::tesela) return unsupported(what..., " not supported");
     return unsupported("HEVC profile ", profile_name(profile), ": ", what..., " not supported");
   };
   if (profile.profile_space != 0) return refuse("profile space ", profile.profile_space, " is");

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/arithmetic.h"
+#include "base/codec.h"
 #include "base/picture.h"
 #include "base/status.h"
 #include "bitstream/bit_writer.h"
@@ -55,7 +56,19 @@ struct RangeTools {
   bool operator==(const RangeTools&) const = default;
 };
 
+/// What a Tesela sequence header can switch on. Each value is its bit among the tool flags.
+enum class FormatTool { cbf_context_by_size = 0 };
+
+constexpr uint32_t flag_of(FormatTool tool) { return 1U << static_cast<int>(tool); }
+
+inline constexpr uint32_t kKnownToolFlags = flag_of(FormatTool::cbf_context_by_size);
+
+/// A sequence parameter set or, in Tesela, the sequence header.
 struct Sps {
+  Codec codec = Codec::hevc;
+  uint32_t tool_flags = 0;  ///< None in HEVC.
+
+  // Tesela does not send these five.
   int id = 0;
   int vps_id = 0;
   int sub_layers = 1;
@@ -90,6 +103,7 @@ struct Sps {
 
   bool operator==(const Sps&) const = default;
 
+  bool has(FormatTool tool) const { return (tool_flags & flag_of(tool)) != 0; }
   int ctu_size() const { return 1 << log2_ctu_size; }
   int ctu_columns() const { return (format.width + ctu_size() - 1) >> log2_ctu_size; }
   int ctu_rows() const { return (format.height + ctu_size() - 1) >> log2_ctu_size; }
@@ -134,8 +148,8 @@ struct Vps {
 
 Status read_vps(std::span<const uint8_t> rbsp, Vps& vps);
 Status write_vps(const Vps& vps, BitWriter& bits);
-Status read_sps(std::span<const uint8_t> rbsp, Sps& sps);
-Status write_sps(const Sps& sps, BitWriter& bits);
+Status read_sps(std::span<const uint8_t> rbsp, Sps& sps, Codec codec = Codec::hevc);
+Status write_sps(const Sps& sps, BitWriter& bits, MatrixMethod method = MatrixMethod::shortest);
 
 /// Refuses, by name, all but Main, Main 10, Main Still Picture and range extensions up to 12 bits.
 Status check_supported(const Sps& sps);

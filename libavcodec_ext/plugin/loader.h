@@ -1,7 +1,9 @@
-// Finds the program's libavcodec and loads the module. Any thread may call these.
+// Finds the program's FFmpeg and loads the module. Any thread may call these.
 #pragma once
 
 #include "plugin/module.h"
+
+#define EXPORT __attribute__((visibility("default")))
 
 /// libavcodec's own versions of the functions that the plugin wraps.
 typedef struct Libavcodec {
@@ -12,10 +14,24 @@ typedef struct Libavcodec {
   const AVCodec* (*find_encoder_by_name)(const char* name);
   const AVCodec* (*find_decoder_by_name)(const char* name);
   const AVClass* (*get_class)(void);
+  const AVCodecDescriptor* (*descriptor_get)(enum AVCodecID id);
+  const AVCodecDescriptor* (*descriptor_get_by_name)(const char* name);
+  const AVCodecDescriptor* (*descriptor_next)(const AVCodecDescriptor* previous);
+  const char* (*get_name)(enum AVCodecID id);
+  enum AVMediaType (*get_type)(enum AVCodecID id);
+  int (*parameters_to_context)(AVCodecContext* context, const AVCodecParameters* parameters);
+  OpenCodec* open;
+  DescribeContext* string;
 } Libavcodec;
 
 /// All members are NULL if the program has no libavcodec.
 const Libavcodec* plugin_libavcodec(void);
 
-/// An empty list, after one message, if this libavcodec is unknown or the module does not load.
+/// The function `name` of the library whose file name starts with `library`; NULL if not loaded.
+void* plugin_real_function(const char* library, const char* name);
+
+/// NULL, after one message, if this libavcodec is unknown or the module does not load.
+const PluginModule* plugin_module(void);
+
+/// An empty list if there is no module.
 const PluginCodec* plugin_codecs(void);

@@ -6,8 +6,6 @@
 
 #include "plugin/loader.h"
 
-#define EXPORT __attribute__((visibility("default")))
-
 static const AVCodec* own_codec_by_id(enum AVCodecID id, int is_encoder) {
   for (const PluginCodec* entry = plugin_codecs(); entry->codec; ++entry) {
     if (entry->is_encoder == is_encoder && entry->codec->id == id) return entry->codec;

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 CODEC_HEVC = 1
+CODEC_TESELA = 2
 
 
 class Option(ctypes.Structure):
@@ -20,19 +21,28 @@ class Option(ctypes.Structure):
                 ("help", ctypes.c_char_p)]
 
 
-def options(library: Path, side: str) -> Iterator[Option]:
+def options(library: Path, side: str, codec: int = CODEC_HEVC) -> Iterator[Option]:
     option_at = ctypes.CDLL(str(library))[f"tesela_{side}_option"]
     option_at.argtypes = ctypes.c_int, ctypes.c_size_t
     option_at.restype = ctypes.POINTER(Option)
     for index in itertools.count():
-        if not (option := option_at(CODEC_HEVC, index)):
+        if not (option := option_at(codec, index)):
             return
         yield option.contents
 
 
-def table(library: Path, side: str) -> str:
+def options_of_table(library: Path, name: str) -> list[Option]:
+    """The table `tesela` has the encoder's options that HEVC lacks."""
+    if name != "tesela":
+        return list(options(library, name))
+    shared = {option.name for option in options(library, "encoder")}
+    return [option for option in options(library, "encoder", CODEC_TESELA)
+            if option.name not in shared]
+
+
+def table(library: Path, name: str) -> str:
     rows = ["| Key | FFmpeg option | Values | Default | Meaning |", "|---|---|---|---|---|"]
-    for option in options(library, side):
+    for option in options_of_table(library, name):
         cells = (f"`{option.name.decode()}`",
                  f"`-{option.ffmpeg_name.decode()}`" if option.ffmpeg_name else "",
                  option.accepts.decode(), (option.default_value or b"auto").decode(),

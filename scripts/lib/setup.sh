@@ -8,10 +8,10 @@ build=$(realpath -m -- "${TESELA_BUILD_DIR:-$root/build}")
 # shellcheck disable=SC2034 # The scripts that source this file use them.
 {
   python=/usr/bin/python3 # Debian's modules are not visible to any other Python.
-  plugin_packages=(ffmpeg g++ libavcodec-dev libavutil-dev libhwy-dev libmd-dev meson ninja-build
-    pkgconf)
+  plugin_packages=(ffmpeg g++ libavcodec-dev libavformat-dev libavutil-dev libhwy-dev libmd-dev
+    meson ninja-build pkgconf zlib1g-dev)
   bench_packages=(python3-matplotlib python3-numpy python3-scipy)
-  test_packages=("${plugin_packages[@]}" "${bench_packages[@]}" libavformat-dev libbenchmark-dev libde265-dev
+  test_packages=("${plugin_packages[@]}" "${bench_packages[@]}" libbenchmark-dev libde265-dev
     libde265-examples libgtest-dev python3-pytest)
 }
 

@@ -215,7 +215,7 @@ TEST_F(Api, AStructFromANewerHeaderWorksUnlessItsNewFieldsAreUsed) {
 }
 
 TEST(Handle, AnExceptionBecomesALastingError) {
-  tesela::Handle handle({}, nullptr, nullptr);
+  tesela::Handle handle({}, tesela::Codec::hevc, nullptr, nullptr);
   EXPECT_EQ(handle.guard([]() -> tesela::Status { throw std::bad_alloc(); }),
             TESELA_ERROR_OUT_OF_RESOURCES);
   EXPECT_EQ(handle.guard([] { return tesela::Status(); }), TESELA_ERROR_OUT_OF_RESOURCES);

@@ -1,5 +1,5 @@
 # Programs that the Python tests run.
 executable('frame_properties', 'frame_properties.c',
   link_with: plugin,
-  dependencies: [avcodec, avutil, dependency('libavformat', include_type: 'system')])
+  dependencies: [avcodec, avformat, avutil])
 executable('reconstruct', 'reconstruct.c', dependencies: libtesela)

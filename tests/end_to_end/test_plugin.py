@@ -9,10 +9,10 @@ from tools import BUILD, PLUGIN, ROOT, STOCK, TESELA, encode_x265, ffmpeg, run, 
 
 @pytest.mark.parametrize("program", ["ffmpeg", "ffprobe", "ffplay"])
 @pytest.mark.parametrize("listing", ["-encoders", "-decoders"])
-def test_lists_gain_our_codec_and_lose_nothing(program, listing):
+def test_lists_gain_our_codecs_and_lose_nothing(program, listing):
     stock, ours = (run(program, listing, env=env).stdout.splitlines() for env in (STOCK, PLUGIN))
-    assert [line for line in ours if TESELA.encode() not in line] == stock
-    assert len(ours) == len(stock) + 1
+    assert [line for line in ours if b"tesela" not in line] == stock
+    assert [line.split()[1] for line in ours if b"tesela" in line] == [TESELA.encode(), b"tesela"]
 
 
 def test_defaults_stay(tmp_path):

@@ -21,7 +21,8 @@ auto InterResidual<Pixel>::luma_tree(Candidate& trial, Plane<const Pixel> predic
 
   Cost whole{kImpossible, 0};
   if (rule != TransformSplit::always) {
-    const Context flag = contexts.cbf_luma[cbf_luma_context(node.depth)];
+    const Context flag =
+        contexts.cbf_luma[cbf_luma_context(state_.sps(), node.depth, node.log2_size)];
     whole.blocks = coder_.code(plane_block(state_.format(), trial.unit.block, node, 0),
                                prediction.at(node.x, node.y), false, flag, node.luma, trial.trees);
     whole.flags = split_bits(false) + bin_bits(flag, node.luma.is_coded());

@@ -68,7 +68,8 @@ auto IntraSearch<Pixel>::rank_modes(const PlaneBlock& block) -> Ranking {
 template <typename Pixel>
 float IntraSearch<Pixel>::code_luma(const PlaneBlock& block, const Ranking& ranking,
                                     TransformNode& node, IntraUnit& part) {
-  const Context flag = state_.contexts.cbf_luma[cbf_luma_context(node.depth)];
+  const Context flag =
+      state_.contexts.cbf_luma[cbf_luma_context(state_.sps(), node.depth, node.log2_size)];
   const int trials = std::min(ranking.count, state_.effort().intra_trials);
   float best_total = kImpossible;
   float best_cost = 0;

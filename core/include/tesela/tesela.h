@@ -41,7 +41,12 @@ typedef enum TeselaStatus {
   TESELA_ERROR_INTERNAL = -5          /**< A fault in the library. Destroy the handle. */
 } TeselaStatus;
 
-typedef enum TeselaCodec { TESELA_CODEC_HEVC = 1 } TeselaCodec;
+typedef enum TeselaCodec {
+  TESELA_CODEC_HEVC = 1,
+  /** The Tesela format. Its packets are in output order, each yields one picture, and dts is pts.
+   */
+  TESELA_CODEC_TESELA = 2
+} TeselaCodec;
 
 typedef enum TeselaLogLevel {
   TESELA_LOG_ERROR = 0,
@@ -139,7 +144,7 @@ typedef struct TeselaVideo {
   /* The decoder sets the rest; the encoder does not read it. */
   /** The coded picture, relative to the visible one. All its samples can be read. */
   TeselaRectangle coded_area;
-  int32_t profile;       /**< general_profile_idc */
+  int32_t profile;       /**< general_profile_idc. These three are 0 in the Tesela format. */
   int32_t level;         /**< general_level_idc: 30 times the level */
   int32_t reorder_depth; /**< The most pictures by which coding order runs ahead. */
 } TeselaVideo;
@@ -229,7 +234,7 @@ typedef struct TeselaPicture {
   int32_t qp; /**< Of the first slice of a decoded picture. */
 } TeselaPicture;
 
-/** One access unit. */
+/** What a container stores for one picture. */
 typedef struct TeselaPacket {
   size_t struct_size;
   const uint8_t* data;
@@ -301,8 +306,8 @@ const char* tesela_decoder_error(const TeselaDecoder* decoder);
 TeselaStatus tesela_decoder_set(TeselaDecoder* decoder, const char* name, const char* value);
 /** Starts the decoder. */
 TeselaStatus tesela_decoder_open(TeselaDecoder* decoder);
-/** Copies a container's header (hvcC or Annex B), at any time after open. It also tells how the
- * packets after it are framed; without one they are Annex B. */
+/** Copies a container's header, at any time after open. In HEVC it is hvcC or Annex B, and also
+ * tells how the packets after it are framed; without one they are Annex B. */
 TeselaStatus tesela_decoder_set_header(TeselaDecoder* decoder, const uint8_t* data, size_t size);
 /** Describes the latest sequence header; NULL before the first. The decoder owns the result and
  * keeps it until the next call on it. */

@@ -1,0 +1,6 @@
+#pragma once
+
+#include <libavutil/macros.h>
+
+/// What containers call the Tesela format.
+#define TESELA_FOURCC MKTAG('T', 'S', 'L', '1')

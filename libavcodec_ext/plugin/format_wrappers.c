@@ -1,0 +1,81 @@
+// Stands in for the functions of libavcodec and libavformat that must know the Tesela format. The
+// libraries' calls to each other come here too, but not the calls within one of them.
+
+#include <string.h>
+
+#include "plugin/loader.h"
+
+/// NULL if there is no module.
+static const AVCodecDescriptor* own_descriptor(void) {
+  return plugin_module() ? plugin_module()->descriptor : NULL;
+}
+
+static int is_own(enum AVCodecID id) { return own_descriptor() && own_descriptor()->id == id; }
+
+EXPORT const AVCodecDescriptor* avcodec_descriptor_get(enum AVCodecID id) {
+  return is_own(id) ? own_descriptor() : plugin_libavcodec()->descriptor_get(id);
+}
+
+EXPORT const AVCodecDescriptor* avcodec_descriptor_get_by_name(const char* name) {
+  const AVCodecDescriptor* own = own_descriptor();
+  return own && strcmp(name, own->name) == 0 ? own
+                                             : plugin_libavcodec()->descriptor_get_by_name(name);
+}
+
+EXPORT const AVCodecDescriptor* avcodec_descriptor_next(const AVCodecDescriptor* prev) {
+  if (prev && prev == own_descriptor()) return NULL;
+  const AVCodecDescriptor* next = plugin_libavcodec()->descriptor_next(prev);
+  return next ? next : own_descriptor();
+}
+
+EXPORT const char* avcodec_get_name(enum AVCodecID id) {
+  return is_own(id) ? own_descriptor()->name : plugin_libavcodec()->get_name(id);
+}
+
+EXPORT enum AVMediaType avcodec_get_type(enum AVCodecID codec_id) {
+  return is_own(codec_id) ? own_descriptor()->type : plugin_libavcodec()->get_type(codec_id);
+}
+
+EXPORT int avcodec_open2(AVCodecContext* avctx, const AVCodec* codec, AVDictionary** options) {
+  OpenCodec* real = plugin_libavcodec()->open;
+  const PluginModule* module = plugin_module();
+  return module ? module->open_codec(real, avctx, codec, options) : real(avctx, codec, options);
+}
+
+EXPORT void avcodec_string(char* buf, int buf_size, AVCodecContext* enc, int encode) {
+  DescribeContext* real = plugin_libavcodec()->string;
+  if (plugin_module()) {
+    plugin_module()->describe_context(real, buf, buf_size, enc, encode);
+  } else {
+    real(buf, buf_size, enc, encode);
+  }
+}
+
+/// libavformat calls this for each stream as soon as it has read a header. Unlike
+/// avformat_open_input, that includes the files which a demuxer such as concat opens by itself.
+EXPORT int avcodec_parameters_to_context(AVCodecContext* codec, const AVCodecParameters* par) {
+  if (plugin_module()) plugin_module()->identify_stream((AVCodecParameters*)par);
+  return plugin_libavcodec()->parameters_to_context(codec, par);
+}
+
+static int start_muxer(const char* function, AVFormatContext* muxer, AVDictionary** options) {
+  StartMuxer* real = plugin_real_function("libavformat", function);
+  const PluginModule* module = plugin_module();
+  return module ? module->start_muxer(real, muxer, options) : real(muxer, options);
+}
+
+EXPORT int avformat_init_output(AVFormatContext* s, AVDictionary** options) {
+  return start_muxer(__func__, s, options);
+}
+
+EXPORT int avformat_write_header(AVFormatContext* s, AVDictionary** options) {
+  return start_muxer(__func__, s, options);
+}
+
+EXPORT int avformat_query_codec(const AVOutputFormat* ofmt, enum AVCodecID codec_id,
+                                int std_compliance) {
+  if (ofmt && is_own(codec_id) && plugin_module()->is_container(ofmt)) return 1;
+  int (*real)(const AVOutputFormat*, enum AVCodecID, int) =
+      plugin_real_function("libavformat", __func__);
+  return real(ofmt, codec_id, std_compliance);
+}
