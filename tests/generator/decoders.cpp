@@ -124,7 +124,8 @@ Pictures decode_with_ffmpeg(const Sequence& sequence) {
 }
 
 Pictures decode_with_libde265(const Sequence& sequence) {
-  mallopt(M_PERTURB, 0xFF);  // It reads memory before writing it, so that has to be zero.
+  // It reads memory before writing it, so that has to be zero.
+  mallopt(M_PERTURB, 0xFF);  // NOLINT(concurrency-mt-unsafe): no other thread runs.
   de265_decoder_context* context = de265_new_decoder();
   de265_set_parameter_int(context, DE265_DECODER_PARAM_ACCELERATION_CODE,
                           de265_acceleration_SCALAR);
@@ -141,7 +142,7 @@ Pictures decode_with_libde265(const Sequence& sequence) {
     }
   }
   de265_free_decoder(context);
-  mallopt(M_PERTURB, 0);
+  mallopt(M_PERTURB, 0);  // NOLINT(concurrency-mt-unsafe)
   return pictures;
 }
 

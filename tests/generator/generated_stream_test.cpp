@@ -56,9 +56,11 @@ void check_against_oracle(const Sequence& sequence, const Pictures& decoded) {
   Pictures expected = asks_ffmpeg ? decode_with_ffmpeg(sequence) : decode_with_libde265(sequence);
   ASSERT_EQ(std::ssize(expected), sequence.shown);
   expected.resize(decoded.size());
-  if (!asks_ffmpeg && decoded != expected) {
-    // libde265 has rare faults of unknown cause too. FFmpeg may overrule it.
-    const Pictures second_opinion = decode_with_ffmpeg(sequence);
+  if (decoded != expected) {
+    // Both are also wrong, rarely and never alike, on constrained intra prediction. If the other
+    // cannot decode the sequence, this fails a seed in a few thousand.
+    const Pictures second_opinion =
+        asks_ffmpeg ? decode_with_libde265(sequence) : decode_with_ffmpeg(sequence);
     for (size_t index = 0; index < std::min(decoded.size(), second_opinion.size()); ++index) {
       if (second_opinion[index] == decoded[index]) expected[index] = second_opinion[index];
     }

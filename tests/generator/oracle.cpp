@@ -29,7 +29,7 @@ void avoid_ffmpeg_faults(const Sps& sps, Pps& pps) {
   if (sps.log2_min_cu_size > 3) pps.constrained_intra_prediction = false;
   // It reads cu_chroma_qp_offset_idx as if the list were full.
   std::vector<ChromaQpOffsets>& list = pps.chroma_qp_offset_list;
-  if (list.size() > 1) list.resize(6, ChromaQpOffsets(list.back()));
+  if (list.size() > 1) list.resize(6, list.back());
   // Its deblocking clips the chroma QP index to 57, which only dequantisation should.
   for (int& offset : pps.chroma_qp_offset) offset = std::min(offset, 6);
   // It finds the collocated block's slice by the tiles of the current picture.
@@ -76,7 +76,7 @@ void avoid_libde265_faults(Sps& sps) {
   sps.scaling_list.reset();
   // It misreads lt_idx_sps when that has no bits.
   std::vector<LongTermPicture>& candidates = sps.long_term_candidates;
-  if (candidates.size() == 1) candidates.push_back(LongTermPicture(candidates.front()));
+  if (candidates.size() == 1) candidates.push_back(candidates.front());
   // It lacks the context of cbf_cb and cbf_cr at depth 4.
   if (sps.format.chroma == ChromaFormat::yuv444 && sps.log2_ctu_size == 6) {
     sps.log2_max_transform_size = 5;

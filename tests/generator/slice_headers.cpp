@@ -118,10 +118,10 @@ SliceHeader random_picture_header(Dice& dice, const SequencePlan& plan, int inde
       header.short_term.add(reference.poc - picture.poc, reference.used);
     }
   }
-  std::ranges::stable_sort(std::span(long_term.entries).first(long_term.count), {},
-                           [](const LongTermPicture& named) {
-                             return std::tuple(named.sps_index < 0, named.msb_cycles);
-                           });
+  std::ranges::sort(std::span(long_term.entries).first(long_term.count), {},
+                    [](const LongTermPicture& named) {
+                      return std::tuple(named.sps_index < 0, named.msb_cycles, named.poc_lsb);
+                    });
   return header;
 }
 

@@ -52,13 +52,22 @@ class SequenceWriter {
 
  private:
   Status write_sets(AccessUnit& unit, const PlannedPicture& picture, bool is_first) {
-    const Sps& sps = sequence_.sps;
-    if (is_first || (picture.nal.temporal_id == 0 && dice_.chance(10))) {
-      TESELA_TRY(append_set(unit, {NalType::vps}, write_vps, Vps(sps)));
-      TESELA_TRY(append_set(unit, {NalType::sps}, write_sps, sps));
-    } else if (picture.nal.temporal_id > 0 || dice_.chance(80)) {
-      return {};
+    if (picture.nal.temporal_id > 0) return {};
+    const bool sends_sps = is_first || dice_.chance(10);
+    // The oracles want each PPS after its SPS, which the standard does not ask for.
+    const bool is_free = sequence_.oracle == Oracle::none;
+    const bool sends_pps = is_first || (sends_sps && !is_free) || dice_.chance(20);
+    const bool pps_leads = is_free && dice_.coin();
+    if (sends_pps && pps_leads) TESELA_TRY(write_picture_sets(unit, is_first));
+    if (sends_sps) {
+      TESELA_TRY(append_set(unit, {NalType::vps}, write_vps, Vps(sequence_.sps)));
+      TESELA_TRY(append_set(unit, {NalType::sps}, write_sps, sequence_.sps));
     }
+    return sends_pps && !pps_leads ? write_picture_sets(unit, is_first) : Status();
+  }
+
+  Status write_picture_sets(AccessUnit& unit, bool is_first) {
+    const Sps& sps = sequence_.sps;
     for (int index = 0; index < std::ssize(sets_); ++index) {
       Pps& pps = sets_[index];
       if (is_first || dice_.chance(15)) {
