@@ -77,9 +77,6 @@ void add_quantisers(int size) {
   add<uint8_t>("quantise", size, [index](auto& w) {
     w.quant.quantise[index](w.levels, w.coefficients, {nullptr, 26214, 20, 1U << 18});
   });
-  add<uint8_t>("dequantise", size, [size](auto& w) {
-    w.quant.dequantise(w.levels, w.coefficients, size * size, {nullptr, 45 << 4, 6});
-  });
 }
 
 template <typename Pixel>

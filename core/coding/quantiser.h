@@ -5,7 +5,6 @@
 
 #include "base/arithmetic.h"
 #include "base/picture.h"
-#include "dsp/quantise.h"
 
 namespace tesela {
 
@@ -41,11 +40,5 @@ constexpr int add_qp_delta(int predicted, int delta, int bit_depth) {
 constexpr int dequant_scale(int qp) { return kLevelScale[qp % 6] << (qp / 6); }
 
 constexpr int dequant_shift(int log2_size, int bit_depth) { return bit_depth + log2_size - 5; }
-
-/// `qp` is from `plane_qp`. `factors` is null for flat scaling, which also holds for transform-skip
-/// blocks larger than 4x4.
-constexpr DequantStep dequant_step(int qp, int log2_size, int bit_depth, const uint8_t* factors) {
-  return {factors, dequant_scale(qp), dequant_shift(log2_size, bit_depth)};
-}
 
 }  // namespace tesela

@@ -67,6 +67,17 @@ void blend(Plane<Pixel> out, Plane<const Pixel> source, const BlendInput<Pixel>*
   }
 }
 
+void add_layer(float* sums, const float (*weights)[kLayerUnits], const float* inputs, int count) {
+  const hn::CappedTag<float, kLayerUnits> floats;
+  for (size_t unit = 0; unit < kLayerUnits; unit += hn::Lanes(floats)) {
+    auto sum = hn::LoadU(floats, sums + unit);
+    for (int index = 0; index < count; ++index) {
+      sum = sum + hn::LoadU(floats, weights[index] + unit) * hn::Set(floats, inputs[index]);
+    }
+    hn::StoreU(sum, floats, sums + unit);
+  }
+}
+
 }  // namespace
 #endif
 
@@ -75,6 +86,7 @@ void install_analysis([[maybe_unused]] AnalysisKernels<Pixel>& kernels) {
 #if TESELA_VECTOR_TARGET
   kernels.halve_row = halve_row<Pixel>;
   kernels.blend = blend<Pixel>;
+  kernels.add_layer = add_layer;
 #endif
 }
 
@@ -116,11 +128,19 @@ void scalar_blend(Plane<Pixel> out, Plane<const Pixel> source, const BlendInput<
   }
 }
 
+void scalar_add_layer(float* sums, const float (*weights)[kLayerUnits], const float* inputs,
+                      int count) {
+  for (int index = 0; index < count; ++index) {
+    for (int unit = 0; unit < kLayerUnits; ++unit)
+      sums[unit] += weights[index][unit] * inputs[index];
+  }
+}
+
 }  // namespace
 
 template <typename Pixel>
 AnalysisKernels<Pixel>::AnalysisKernels(InstructionSet set)
-    : halve_row(scalar_halve_row<Pixel>), blend(scalar_blend<Pixel>) {
+    : halve_row(scalar_halve_row<Pixel>), blend(scalar_blend<Pixel>), add_layer(scalar_add_layer) {
   TESELA_CALL_FOR(set, install_analysis<Pixel>, *this);
 }
 

@@ -16,7 +16,9 @@ struct BlendInput {
   float falloff;
 };
 
-/// Kernels that prepare source pictures for the encoder.
+inline constexpr int kLayerUnits = 16;
+
+/// Kernels with which the encoder studies its source.
 template <typename Pixel>
 struct AnalysisKernels {
   explicit AnalysisKernels(InstructionSet set);
@@ -26,6 +28,9 @@ struct AnalysisKernels {
   /// The weighted mean of an 8x8 block and `count` others.
   void (*blend)(Plane<Pixel> out, Plane<const Pixel> source, const BlendInput<Pixel>* inputs,
                 int count);
+  /// sums[unit] += weights[i][unit] * inputs[i], rounding after each operation, for rising i.
+  void (*add_layer)(float* sums, const float (*weights)[kLayerUnits], const float* inputs,
+                    int count);
 };
 
 }  // namespace tesela

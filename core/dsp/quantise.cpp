@@ -24,21 +24,10 @@ uint64_t quantise_block(int16_t* levels, const int16_t* coefficients, const Quan
   return groups;
 }
 
-void dequantise_levels(int16_t* coefficients, const int16_t* levels, int count,
-                       const DequantStep& step) {
-  const int64_t rounding = (int64_t{1} << step.shift) >> 1;
-  for (int i = 0; i < count; ++i) {
-    const int64_t factor = step.factors != nullptr ? step.factors[i] : 16;
-    const int64_t value = (levels[i] * factor * step.scale + rounding) >> step.shift;
-    coefficients[i] = static_cast<int16_t>(std::clamp<int64_t>(value, INT16_MIN, INT16_MAX));
-  }
-}
-
 }  // namespace
 
 QuantKernels::QuantKernels(InstructionSet set)
-    : quantise{quantise_block<4>, quantise_block<8>, quantise_block<16>, quantise_block<32>},
-      dequantise(dequantise_levels) {
+    : quantise{quantise_block<4>, quantise_block<8>, quantise_block<16>, quantise_block<32>} {
   install_vector_quantisers(*this, set);
 }
 

@@ -14,22 +14,12 @@ struct QuantStep {
   uint32_t rounding;
 };
 
-/// c = clip16((level * factor * scale + round) >> shift), exactly as in H.265 8.6.4.2.
-struct DequantStep {
-  const uint8_t* factors;  ///< The scaling matrix, or null for a flat 16.
-  int scale;               ///< levelScale[qP % 6] << (qP / 6).
-  int shift;
-};
-
 /// Blocks are in raster order, aligned to 64 bytes. Arrays are indexed by log2(size) - 2.
 struct QuantKernels {
   explicit QuantKernels(InstructionSet set);
 
   /// Returns bit 8 * y + x set for each 4x4 group (x, y) that has a nonzero level.
   uint64_t (*quantise[4])(int16_t* levels, const int16_t* coefficients, const QuantStep& step);
-  /// `count` is a multiple of 16, so that trailing rows of zeros can be left out.
-  void (*dequantise)(int16_t* coefficients, const int16_t* levels, int count,
-                     const DequantStep& step);
 };
 
 }  // namespace tesela

@@ -92,47 +92,11 @@ uint64_t quantise(int16_t* levels, const int16_t* coefficients, const QuantStep&
              : quantise_groups<kWidth, kHeight, false>(levels, coefficients, step);
 }
 
-/// Multipliers are negated, because 32768 has to fit.
-template <class D>
-HWY_INLINE hn::Vec<D> dequantise_vector(D d, hn::Vec<D> levels, hn::Vec<D> negated_multipliers,
-                                        int shift) {
-  const auto rounding = hn::Set(hn::RepartitionToWide<D>(), (1 << shift) >> 1);
-  const WideProducts products(d, levels, negated_multipliers);
-  return pack_blocks(d, hn::ShiftRightSame(hn::Sub(rounding, products.low), shift),
-                     hn::ShiftRightSame(hn::Sub(rounding, products.high), shift));
-}
-
-/// Powers of two in the scale cancel against the shift. After that a multiplier can exceed 16 bits
-/// only if no shift is left, and then every level but zero saturates, as it does for 32768.
-void dequantise(int16_t* coefficients, const int16_t* levels, int count, const DequantStep& step) {
-  using D = hn::CappedTag<int16_t, 16>;
-  const D d;
-  const uint8_t* factors = step.factors;
-  const unsigned scale = factors == nullptr ? 16 * step.scale : step.scale;
-  const int cancelled = std::min(std::countr_zero(scale), step.shift);
-  const int shift = step.shift - cancelled;
-  const int multiplier = static_cast<int>(std::min(scale >> cancelled, 32768U));
-  const auto negated = hn::Set(d, static_cast<int16_t>(-multiplier));
-  if (factors == nullptr) {
-    for (int i = 0; i < count; i += kLanesOf<D>) {
-      hn::Store(dequantise_vector(d, hn::Load(d, levels + i), negated, shift), d, coefficients + i);
-    }
-    return;
-  }
-  for (int i = 0; i < count; i += kLanesOf<D>) {
-    const auto weights = hn::PromoteTo(d, hn::LoadU(hn::Rebind<uint8_t, D>(), factors + i));
-    const WideProducts products(d, weights, negated);
-    const auto weighted = pack_blocks(d, products.low, products.high);
-    hn::Store(dequantise_vector(d, hn::Load(d, levels + i), weighted, shift), d, coefficients + i);
-  }
-}
-
 void install(QuantKernels& kernels) {
   kernels.quantise[0] = quantise<4>;
   kernels.quantise[1] = quantise<8>;
   kernels.quantise[2] = quantise<16>;
   kernels.quantise[3] = quantise<32>;
-  kernels.dequantise = dequantise;
 }
 
 }  // namespace

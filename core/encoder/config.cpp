@@ -42,7 +42,7 @@ Status check_format(const PictureFormat& format, Codec codec) {
 void apply_tune(Tune tune, Config& config) {
   Effort& effort = config.effort;
   config.aq_strength = tune == Tune::psnr ? 0.0F : 1.0F;
-  config.psy_rd = tune == Tune::psnr || tune == Tune::ssim ? 0.0F : 1.0F;
+  config.psy_rdoq = tune == Tune::psnr || tune == Tune::ssim ? 0.0F : 1.0F;
   if (tune == Tune::zerolatency) {
     effort.b_pictures = 0;
     effort.lookahead = 0;
@@ -55,7 +55,7 @@ void apply_tune(Tune tune, Config& config) {
     effort.filter_radius = 0;
     effort.sao_effort = 0;
     config.aq_strength = 0.3F;
-    config.psy_rd = 2.0F;
+    config.psy_rdoq = 2.0F;
   }
 }
 
@@ -86,7 +86,7 @@ void apply_overrides(const EncoderSettings& settings, Config& config) {
   config.weighted_prediction = settings.weighted_prediction.value_or(config.weighted_prediction);
   config.propagation = settings.propagation.value_or(config.propagation && effort.lookahead > 0);
   config.aq_strength = static_cast<float>(settings.aq_strength.value_or(config.aq_strength));
-  config.psy_rd = static_cast<float>(settings.psy_rd.value_or(config.psy_rd));
+  config.psy_rdoq = static_cast<float>(settings.psy_rdoq.value_or(config.psy_rdoq));
 }
 
 void drop_lossy_tools(Config& config) {
@@ -95,7 +95,7 @@ void drop_lossy_tools(Config& config) {
   config.deblock = false;
   config.sign_hiding = false;
   config.transform_skip = false;
-  config.psy_rd = 0;
+  config.psy_rdoq = 0;
 }
 
 Status choose_scaling_list(const std::string& name, const Logger& log, Config& config) {

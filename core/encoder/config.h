@@ -23,7 +23,7 @@ struct Config {
   int log2_reduction = 1;  ///< Of the lookahead's pictures.
   bool propagation = false;
   float aq_strength = 0;
-  float psy_rd = 0;
+  float psy_rdoq = 0;
   bool asymmetric_partitions = false;
   bool deblock = true;
   bool sign_hiding = false;

@@ -9,7 +9,7 @@ namespace tesela {
 namespace {
 
 constexpr float kLog2QuantisationGroup = 5;
-constexpr float kChromaQpOffset = -1;
+constexpr float kChromaQpOffset = -3;
 constexpr float kBetaOffset = 0;
 constexpr float kTcOffset = 0;
 

@@ -12,7 +12,7 @@ namespace {
 /// makes one CTU row of 64.
 constexpr int kSpareReach = 64 - kFilterLag;
 /// A row starts with the contexts that the row above has after this many CTUs.
-constexpr float kContextLead = 2;
+constexpr int kContextLead = 2;
 /// A row that has caught up with the one above waits for this many more CTUs than it needs.
 constexpr int kRestartSlack = 2;
 constexpr int kTasksPerPicture = 2048;
@@ -94,7 +94,7 @@ Wait PictureCoder<Pixel>::begin_row(Row& row) {
   }
   if (row.index > 0) {
     const Progress& above = rows_[row.index - 1].searched;
-    const int lead = std::min(static_cast<int>(kContextLead), sps.ctu_columns());
+    const int lead = std::min(kContextLead, sps.ctu_columns());
     if (!above.reached(lead)) return {&above, lead};
   }
   const int reach = reach_of(row.index);
@@ -143,7 +143,7 @@ Wait PictureCoder<Pixel>::search_row(Row& row, int thread) {
     if (const Wait wait = begin_row(row); wait.progress != nullptr) return wait;
   }
   const int columns = map_.ctu_columns();
-  const int lead = std::min(static_cast<int>(kContextLead), columns);
+  const int lead = std::min(kContextLead, columns);
   const Progress* above = row.index > 0 ? &rows_[row.index - 1].searched : nullptr;
   for (int column = row.searched.value(); column < columns; ++column) {
     if (above != nullptr && !above->reached(std::min(column + 2, columns))) {

@@ -11,7 +11,7 @@ namespace {
 constexpr int kUsualBufferSize = 6;
 constexpr size_t kMaxCommonSets = 32;
 /// One layer deeper is as much worse a reference as this many pictures further away.
-constexpr float kLayerDistance = 3;
+constexpr float kLayerDistance = 5;
 
 template <typename Visit>
 void visit_inside(int64_t first, int64_t last, int layer, const Visit& visit) {

@@ -70,7 +70,7 @@ struct EncoderSettings {
   std::optional<bool> temporal_filter;
   std::optional<bool> propagation;  ///< x265's cutree.
   std::optional<double> aq_strength;
-  std::optional<double> psy_rd;
+  std::optional<double> psy_rdoq;
   bool wavefronts = false;
 
   // Only in Tesela.

@@ -20,11 +20,12 @@ from .network import Array, Network, fit
 ROOT = Path(__file__).resolve().parents[2]
 WEIGHTS = ROOT / "core/encoder/search/gate_weights.inc"
 GATES = ("merge", "motion", "partitions", "intra", "split", "intra_split")
-CLUES = 20
+CLUES = 22
 GATE, WEIGHT, BEFORE, AFTER, SPLIT_COST, TIME, FIRST_CLUE = range(7)
-RUNS = (("20", "psnr"), ("27", "ssim"), ("34", "psnr"))
+RUNS = (("medium", "21", "psnr"), ("medium", "33", "ssim"), ("ultrafast", "23", "none"),
+        ("ultrafast", "35", "psnr"), ("veryfast", "29", "psnr"))
 FRAMES = 49
-MOST_RECORDS = 600_000
+MOST_RECORDS = 200_000
 MOST_GAIN = 40  # For 8x8. Any preset takes a step that saves more, and outliers upset the fit.
 
 
@@ -37,12 +38,12 @@ def build_tracing_plugin() -> Path:
     return build / "libavcodec_ext/libtesela_plugin.so"
 
 
-def trace(plugin: Path, video: Path, crf: str, tune: str) -> Array:
+def trace(plugin: Path, video: Path, preset: str, crf: str, tune: str) -> Array:
     """Each encode gets the same total weight, since each counts alike in a mean BD-rate."""
     with tempfile.NamedTemporaryFile() as file:
         subprocess.run(
             ["ffmpeg", "-v", "error", "-i", video, "-c:v", "hevc_tesela", "-threads", "1",
-             "-crf", crf, "-tune", tune, "-f", "null", "-"],
+             "-preset", preset, "-crf", crf, "-tune", tune, "-f", "null", "-"],
             env={**os.environ, "LD_PRELOAD": str(plugin), "TESELA_GATE_TRACE": file.name},
             check=True)
         records = np.fromfile(file.name, np.float32).reshape(-1, FIRST_CLUE + CLUES)
@@ -93,7 +94,7 @@ def main() -> None:
     for clip in select_clips(arguments.folder, arguments.clips and arguments.clips.split(",")):
         with tempfile.TemporaryDirectory() as folder:
             video = as_y4m(clip, 8, FRAMES, Path(folder))
-            traces += [trace(plugin, video, crf, tune) for crf, tune in RUNS]
+            traces += [trace(plugin, video, *run) for run in RUNS]
     records = np.concatenate(traces)
     WEIGHTS.write_text(format_networks(
         [fit_gate(records[records[:, GATE] == gate]) for gate in range(len(GATES))]))

@@ -1,4 +1,5 @@
 unit_tests += {'dsp': files(
+  'analysis_test.cpp',
   'distortion_test.cpp',
   'inter_test.cpp',
   'intra_test.cpp',

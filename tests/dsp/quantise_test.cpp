@@ -60,33 +60,6 @@ TEST_P(QuantTest, QuantisesAndReportsGroups) {
   }
 }
 
-TEST_P(QuantTest, DequantisesAtEveryQuantiserAndShift) {
-  constexpr int kLevelScales[6] = {40, 45, 51, 57, 64, 72};
-  for (int qp = 0; qp <= 51 + 6 * 4; ++qp) {
-    for (int shift = 5; shift <= 12; ++shift) {
-      const int count = 16 * random_int(1, 5);
-      Values levels = random_values(count + 16, 1);
-      BlockOf<uint8_t> factors{};
-      for (int i = 0; i < count; ++i) factors[i] = static_cast<uint8_t>(random_int(1, 255));
-      std::copy_n(std::array<int16_t, 4>{-1, 1, INT16_MIN, INT16_MAX}.begin(), 4, levels.begin());
-      std::fill_n(factors.begin(), 4, 255);
-      for (const bool flat : {true, false}) {
-        const DequantStep step{flat ? nullptr : factors.data(), kLevelScales[qp % 6] << (qp / 6),
-                               shift};
-        Values expected{};
-        for (int i = 0; i < count; ++i) {
-          const double product = levels[i] * (flat ? 16.0 : factors[i]) * step.scale;
-          const double rounded = std::floor(std::ldexp(product, -shift) + 0.5);
-          expected[i] = static_cast<int16_t>(std::clamp(rounded, -32768.0, 32767.0));
-        }
-        Values coefficients{};
-        kernels.dequantise(coefficients.data(), levels.data(), count, step);
-        ASSERT_EQ(coefficients, expected) << "qp " << qp << ", shift " << shift;
-      }
-    }
-  }
-}
-
 TESELA_TEST_ON_EACH_SET(QuantTest);
 
 }  // namespace

@@ -1,3 +1,6 @@
 unit_tests += {'encoder': files(
+  'encoder_test.cpp',
+  'level_chooser_test.cpp',
+  'planning_test.cpp',
   'sao_search_test.cpp',
 )}

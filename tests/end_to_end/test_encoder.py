@@ -105,8 +105,7 @@ def test_switches_reach_the_headers(tmp_path, key, field, value):
 @pytest.mark.parametrize("first, second", [
     ("deblock=0", "deblock=1"), ("rdoq=0", "rdoq=1"), ("rect=0", "rect=1"), ("ref=1", "ref=3"),
     ("cutree=0", "cutree=1"), ("mcstf=0", "mcstf=1"), ("aq-strength=0", "aq-strength=2"),
-    pytest.param("psy-rd=0", "psy-rd=3",
-                 marks=pytest.mark.xfail(strict=True, reason="the search does not use psy-rd")),
+    ("psy-rdoq=0", "psy-rdoq=3"),
     ("max-merge=1", "max-merge=5"), ("ctu=16", "ctu=64"),
     ("rc-lookahead=0", "rc-lookahead=20"), ("tune=psnr", "tune=ssim"), ("tune=none", "tune=grain"),
     ("scaling-list=flat", "scaling-list=auto")])

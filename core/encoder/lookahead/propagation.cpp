@@ -11,7 +11,7 @@ namespace {
 
 /// The SATD of a cell, in quantiser steps, at which half of an inherited error gets corrected.
 constexpr float kCorrectedCost = 24;
-constexpr float kRatioShare = 0.5F;
+constexpr float kRatioShare = 0.4F;
 constexpr float kTailShare = 0.3F;
 constexpr float kImportancePower = 0.5F;
 

@@ -17,9 +17,11 @@ constexpr float kAnchorStrength = 0.8F;
 constexpr float kInnerStrength = 0.4F;
 constexpr float kDistanceDecay = 0.15F;
 /// The error of a block, in quantiser steps, at which its weight is halved.
-constexpr float kBlockTolerance = 0.25F;
+constexpr float kBlockTolerance = 0.17F;
 /// The difference of a sample, in quantiser steps, at which its weight is 0.
 constexpr float kSampleTolerance = 1.2F;
+/// The mean absolute error, in quantiser steps, at which a block counts as lost.
+constexpr float kLostError = 0.5F;
 constexpr float kFilterBitCost = 48;
 constexpr float kStepPower = 1.0F;
 
@@ -64,6 +66,15 @@ class BlockFilter {
     return stretch(vector, side == 0 ? reduction : -reduction, picture_.to_past->distance());
   }
 
+  /// There are too many rows in use for the processor to foresee.
+  void prefetch_ahead(const Picture& other, int x, int y, int column) const {
+    constexpr int kLine = 64 / sizeof(Pixel);
+    const int first = column / kBlock % (kLine / kBlock) * (kBlock * kBlock / kLine);
+    const Plane<const Pixel> ahead = other.plane<Pixel>(0).at(
+        clip(x + kLine + kBlock, 0, format_.width), clip(y, 0, format_.height) + first);
+    for (int row = 0; row < kBlock * kBlock / kLine; ++row) __builtin_prefetch(ahead.row(row));
+  }
+
   /// False if the block is lost, so that pictures further away need not be searched.
   bool match(int x, int y, int side, int index, Vector guess) {
     const Picture& other = picture_.neighbours[side][index]->picture;
@@ -77,6 +88,7 @@ class BlockFilter {
                                            VectorRange::within(other, {x, y, kBlock, kBlock}),
                                            {guess, vector},
                                            static_cast<int>(kFilterBitCost) << (depth - 8)});
+    prefetch_ahead(other, x + (guess.x >> 2), y + (guess.y >> 2), x);
     matcher.try_start(guess);
     if (matcher.error() > 0) {
       matcher.try_start(vector);
@@ -88,8 +100,7 @@ class BlockFilter {
       matcher.refine(1, 1);
     }
     vector = matcher.best();
-    if (static_cast<float>(matcher.error()) > 3 * kBlockTolerance * step_ * kBlock * kBlock)
-      return false;
+    if (static_cast<float>(matcher.error()) > kLostError * step_ * kBlock * kBlock) return false;
     const float strength = picture_.is_anchor() ? kAnchorStrength : kInnerStrength;
     matches_[count_++] = {&other, vector,
                           strength / (1 + kDistanceDecay * static_cast<float>(index))};

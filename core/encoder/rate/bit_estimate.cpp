@@ -9,6 +9,7 @@ namespace {
 
 /// The SATD of a cell, in quantiser steps, from which its bits grow only with the logarithm.
 constexpr float kKneeCost = 28;
+constexpr float kTwiceReducedKnee = 1.25F;
 constexpr float kBitsPerSample = 0.3F;
 /// Of the cells' columns and rows, every so many are looked at in large pictures.
 constexpr int kSparseStep = 2;
@@ -18,7 +19,7 @@ constexpr int kSparseStep = 2;
 float estimate_bits(const Config& config, const PlannedPicture& picture, float qp) {
   const SourcePicture& source = *picture.source;
   const Grid<float>& importance = source.importance;
-  const float knee = kKneeCost * step_of(qp);
+  const float knee = kKneeCost * step_of(qp) * (config.log2_reduction > 1 ? kTwiceReducedKnee : 1);
   const float scale = 1 / (knee * knee);
   const int step = importance.columns() >= 64 ? kSparseStep : 1;
   float sum = 0;

@@ -14,6 +14,8 @@ constexpr float kHopelessBits = 4;
 constexpr float kHopelessBitsPerSide = 0.6F;
 /// Transform skip is tried where the residual is sparser than its transform: SAD over SATD.
 constexpr float kSparseRatio = 0.55F;
+/// The eye prefers texture with some error to none. This is LevelRequest::retention at strength 1.
+constexpr float kRetention = 0.06F;
 
 }  // namespace
 
@@ -28,6 +30,7 @@ float BlockCoder<Pixel>::choose_levels(const PlaneBlock& block, bool is_intra, S
       qp,
       state_.format().luma_depth,
       state_.prices.error[block.plane],
+      block.plane == 0 ? kRetention * state_.picture->config->psy_rdoq : 0,
       scaling ? scaling->factors(block.log2_size, is_intra, block.plane) : nullptr,
       scaling ? scaling->reciprocals(qp, block.log2_size, is_intra, block.plane) : nullptr};
   return state_.effort().rdoq != 0 ? chooser_.optimise(request, trees.groups)

@@ -50,6 +50,9 @@ void CtuSearch<Pixel>::gather_clues(const CodingBlock& block, Clues& clues) cons
   if (around.has_left(block.x)) note_neighbour(around.map().unit(block.x - 1, block.y + middle));
   if (around.has_above(block.y)) note_neighbour(around.map().unit(block.x + middle, block.y - 1));
   clues[kLog2Size] = static_cast<float>(block.log2_size);
+  clues[kPreset] =
+      static_cast<float>(std::min(state_.picture->config->settings.preset, Preset::slow));
+  clues[kLeastPromise] = std::clamp(least_promise_, -9.0F, 0.0F);
   clues[kSkippedNeighbours] = static_cast<float>(state_.skip_context);
   clues[kQp] = static_cast<float>(clip(state_.prices.qp, 10, 45)) / 8;
   const FieldPointer& to_past = state_.picture->plan->to_past;
@@ -172,7 +175,7 @@ float CtuSearch<Pixel>::search_node(const CodingBlock& block, const Prices& pare
   state_.skip_context = state_.around.skip_context(block.x, block.y);
   Choice<Pixel>& best = best_[block.log2_size - kLog2SmallestUnit];
   best.cost = kImpossible;
-  GateKeeper gates(least_promise_);
+  GateKeeper gates(least_promise_, state_.kernels.analysis.add_layer);
   Clues clues{};
   clues[kParentCost] = parent_cost == kImpossible ? -1 : amount(parent_cost / 4);
   bool may_split = true;

@@ -13,18 +13,20 @@ namespace tesela {
 class GateKeeper {
  public:
   /// `least_promise` is on the scale of `promise_of`.
-  explicit GateKeeper(float least_promise) : least_promise_(least_promise) {}
+  GateKeeper(float least_promise, LayerKernel add_layer)
+      : least_promise_(least_promise), add_layer_(add_layer) {}
 
   /// Runs `step` if it promises enough. `cost` is the best so far, which the step may lower.
   template <typename Step>
   bool consider(Gate gate, const Clues& clues, const float& /*cost*/, const Step& step) {
-    if (promise_of(gate, clues) < least_promise_) return false;
+    if (promise_of(gate, clues, add_layer_) < least_promise_) return false;
     step();
     return true;
   }
 
  private:
   float least_promise_;
+  LayerKernel add_layer_;
 };
 #endif
 

@@ -13,7 +13,8 @@ namespace tesela {
 /// sample of the steps that it would refuse, and records what each step saved and how long it took.
 class GateKeeper {
  public:
-  explicit GateKeeper(float least_promise) : least_promise_(least_promise) {}
+  GateKeeper(float least_promise, LayerKernel add_layer)
+      : least_promise_(least_promise), add_layer_(add_layer) {}
   GateKeeper(const GateKeeper&) = delete;
   GateKeeper& operator=(const GateKeeper&) = delete;
 
@@ -28,8 +29,8 @@ class GateKeeper {
   template <typename Step>
   bool consider(Gate gate, const Clues& clues, const float& cost, const Step& step) {
     static std::minstd_rand random;
-    constexpr unsigned kRefusedOneIn = 16;
-    const bool is_open = promise_of(gate, clues) >= least_promise_;
+    constexpr unsigned kRefusedOneIn = 24;
+    const bool is_open = promise_of(gate, clues, add_layer_) >= least_promise_;
     if (!is_open && random() % kRefusedOneIn != 0) return false;
     Record record{static_cast<float>(gate), is_open ? 1.0F : kRefusedOneIn, cost, 0, 0, 0, clues};
     const auto start = std::chrono::steady_clock::now();
@@ -54,6 +55,7 @@ class GateKeeper {
   };
 
   float least_promise_;
+  LayerKernel add_layer_;
   float split_cost_ = 1e30F;
   std::array<Record, kGates> records_{};
   int count_ = 0;

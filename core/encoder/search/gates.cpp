@@ -5,32 +5,27 @@
 namespace tesela {
 namespace {
 
-constexpr int kHidden = 16;
+constexpr int kHidden = kLayerUnits;
 
 /// One hidden layer of rectified units.
-struct Network {
+struct alignas(64) Network {
   float input[kClues][kHidden];
   float bias[kHidden];
   float output[kHidden];
   float output_bias;
 };
 
-alignas(64) constexpr Network kNetworks[kGates] = {
+constexpr Network kNetworks[kGates] = {
 #include "encoder/search/gate_weights.inc"
 };
 
 }  // namespace
 
-float promise_of(Gate gate, const Clues& clues) {
+float promise_of(Gate gate, const Clues& clues, LayerKernel add_layer) {
   const Network& network = kNetworks[static_cast<int>(gate)];
-  // Each unit sums in a fixed order, so vectorising across units changes no result.
   float hidden[kHidden];
   std::copy_n(network.bias, kHidden, hidden);
-  for (int clue = 0; clue < kClues; ++clue) {
-#pragma GCC unroll 16
-    for (int unit = 0; unit < kHidden; ++unit)
-      hidden[unit] += network.input[clue][unit] * clues[clue];
-  }
+  add_layer(hidden, network.input, clues.data(), kClues);
   float sums[4] = {network.output_bias};
 #pragma GCC unroll 16
   for (int unit = 0; unit < kHidden; ++unit) {

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "dsp/analysis.h"
+
 namespace tesela {
 
 /// The steps of the search for a unit that are taken only where they promise enough.
@@ -30,13 +32,16 @@ enum Clue {
   kParentCost,  ///< Over four times the unit's own.
   kDistance,    ///< log2 of that to the nearest reference.
   kQp,
+  kPreset,
+  kLeastPromise,  ///< The stricter the gates, the less time a split takes.
   kClues
 };
 
 using Clues = std::array<float, kClues>;
+using LayerKernel = decltype(AnalysisKernels<uint8_t>::add_layer);
 
 /// log2 of the bits that a step is expected to save for each microsecond that it takes. A small
 /// network gives it, whose weights scripts/train-gates fits.
-float promise_of(Gate gate, const Clues& clues);
+float promise_of(Gate gate, const Clues& clues, LayerKernel add_layer);
 
 }  // namespace tesela

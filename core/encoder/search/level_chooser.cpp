@@ -305,7 +305,9 @@ class LevelChooser::Pass {
         sum += zero_bits;
         continue;
       }
-      const auto [level, cost] = best_magnitude(scale_.at(origin + layout_.offset(index)), pricer);
+      const StepScale::Value value = scale_.at(origin + layout_.offset(index));
+      auto [level, cost] = best_magnitude(value, pricer);
+      cost -= request_.retention * value.price;
       const float flag_bits = bin_bits(flag, true);
       if (cost + flag_bits >= zero_bits) {
         group.levels[index] = 0;
@@ -378,7 +380,8 @@ uint64_t LevelChooser::quantise(const LevelRequest& request, float rounding) {
 }
 
 float LevelChooser::optimise(const LevelRequest& request, std::vector<LevelGroup>& groups) {
-  const uint64_t candidates = quantise(request, kCandidateRounding);
+  const uint64_t candidates =
+      quantise(request, std::min(kCandidateRounding + request.retention / 2, 0.6F));
   return candidates == 0 ? 0 : Pass(*this, request, groups).run(candidates);
 }
 

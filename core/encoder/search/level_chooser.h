@@ -18,6 +18,7 @@ struct LevelRequest {
   int qp;  ///< See `plane_qp`.
   int bit_depth;
   float error_price;       ///< Bits for a unit of squared error in the samples.
+  float retention;         ///< The squared steps of error that keeping a level is worth.
   const uint8_t* factors;  ///< Null for flat scaling, as is the next.
   const uint16_t* reciprocals;
 };

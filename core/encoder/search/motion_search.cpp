@@ -17,6 +17,13 @@ constexpr float kExploreError = 0.5F;
 constexpr float kExploreRadius = 24;
 /// Bi-prediction is refined only if it comes this close to the best single prediction.
 constexpr float kRefineBothMargin = 1.05F;
+constexpr float kLargestSatdArea = 256;
+
+/// In a large block, absolute error finds much the same vector at a part of the price.
+bool wants_satd(const Block& block, int effort) {
+  return effort > 2 ||
+         (effort == 2 && static_cast<float>(block.width * block.height) <= kLargestSatdArea);
+}
 
 }  // namespace
 
@@ -90,7 +97,8 @@ void MotionSearch<Pixel>::search_reference(Job& job, int list, Found& found) {
   if (static_cast<float>(matcher.cost()) > margin * static_cast<float>(job.best_whole_cost)) return;
 
   const int effort = state_.effort().fraction_effort;
-  matcher.begin_fractions(effort >= 2);
+  const bool use_satd = wants_satd(block, effort);
+  matcher.begin_fractions(use_satd);
   if (effort >= 3) matcher.refine(2, 1);
   if (effort >= 1) matcher.refine(1, effort);
   if (effort >= 3) matcher.refine_diagonally();
@@ -98,7 +106,7 @@ void MotionSearch<Pixel>::search_reference(Job& job, int list, Found& found) {
   if (reference.is_weighted[0]) {
     found.error =
         measure(job, unit_of(list == 0 ? &found : nullptr, list == 1 ? &found : nullptr)).cost;
-  } else if (effort >= 2) {
+  } else if (use_satd) {
     found.error = static_cast<float>(matcher.error()) * state_.prices.satd;
   } else {
     found.error = state_.satd_cost(block, matcher.predict(found.vector));
@@ -173,7 +181,7 @@ void MotionSearch<Pixel>::refine_given_other(const Block& block, int list,
   goal.bit_cost *= 2;  // Only half of this error reaches the picture.
   BlockMatcher<Pixel> matcher(state_.kernels, goal);
   const int effort = state_.effort().fraction_effort;
-  matcher.begin_at(pair[list].vector, effort >= 2);
+  matcher.begin_at(pair[list].vector, wants_satd(block, effort));
   for (const Vector predictor : goal.predictors) matcher.try_fraction(predictor);
   if (effort >= 3) matcher.refine(2, 2);
   matcher.refine(1, 2);
