@@ -9,11 +9,14 @@
 namespace tesela::generator {
 namespace {
 
+Status write_set(const Vps& vps, BitWriter& bits) { return write_vps(vps, bits); }
+Status write_set(const Sps& sps, BitWriter& bits) { return write_sps(sps, bits); }
+Status write_set(const Pps& pps, BitWriter& bits) { return write_pps(pps, bits); }
+
 template <typename Set>
-Status append_set(AccessUnit& unit, NalHeader nal, Status (*write)(const Set&, BitWriter&),
-                  const Set& set) {
+Status append_set(AccessUnit& unit, NalHeader nal, const Set& set) {
   BitWriter bits;
-  TESELA_TRY(write(set, bits));
+  TESELA_TRY(write_set(set, bits));
   append_nal_unit(unit, nal, bits.bytes());
   return {};
 }
@@ -60,8 +63,8 @@ class SequenceWriter {
     const bool pps_leads = is_free && dice_.coin();
     if (sends_pps && pps_leads) TESELA_TRY(write_picture_sets(unit, is_first));
     if (sends_sps) {
-      TESELA_TRY(append_set(unit, {NalType::vps}, write_vps, Vps(sequence_.sps)));
-      TESELA_TRY(append_set(unit, {NalType::sps}, write_sps, sequence_.sps));
+      TESELA_TRY(append_set(unit, {NalType::vps}, Vps(sequence_.sps)));
+      TESELA_TRY(append_set(unit, {NalType::sps}, sequence_.sps));
     }
     return sends_pps && !pps_leads ? write_picture_sets(unit, is_first) : Status();
   }
@@ -76,7 +79,7 @@ class SequenceWriter {
         pps.id = index * (kMaxPpsCount - 1);
         pps.output_flag_present |= !std::ranges::all_of(plan_.pictures, &PlannedPicture::output);
       }
-      TESELA_TRY(append_set(unit, {NalType::pps}, write_pps, pps));
+      TESELA_TRY(append_set(unit, {NalType::pps}, pps));
     }
     return {};
   }
