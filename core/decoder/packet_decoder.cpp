@@ -37,6 +37,8 @@ class PacketDecoder final : public StreamDecoder {
     const Status checked = split_packet(packet, units_);
     TESELA_TRY(on_damage(checked));
     is_damaged_ = !checked.ok();
+    // The rest of a refused sequence would be decoded wrongly with the headers of an earlier one.
+    if (!sequence_type_of(packet)) TESELA_TRY(refusal_);
     if (packet.size() == 1) return on_damage(read_show(packet[0]));
 
     last_picture_.reset();
@@ -61,8 +63,7 @@ class PacketDecoder final : public StreamDecoder {
     if (is_damaged_ && has_sound_sets_) return {};
     switch (unit.type) {
       case UnitType::sequence:
-        has_sound_sets_ = !is_damaged_;
-        return read_sps(unit.payload());
+        return read_sequence(unit);
       case UnitType::picture_parameters:
         return read_pps(unit.payload());
       case UnitType::prefix_sei:
@@ -78,6 +79,13 @@ class PacketDecoder final : public StreamDecoder {
       default:
         return is_ignorable(unit.type) ? Status() : unknown_unit(unit.type);
     }
+  }
+
+  Status read_sequence(const Unit& unit) {
+    Status status = read_sps(unit.payload());
+    has_sound_sets_ = status.ok() && !is_damaged_;
+    refusal_ = status.kind() == ErrorKind::unsupported && !is_damaged_ ? status : Status();
+    return status;
   }
 
   void on_picture(const PictureOrder::Position& position,
@@ -113,6 +121,7 @@ class PacketDecoder final : public StreamDecoder {
   std::map<int, std::shared_ptr<Frame>> waiting_;
   std::optional<int64_t> due_;  ///< The order count that the next packet should yield.
   bool has_sound_sets_ = false;
+  Status refusal_;  ///< Of the latest sequence header, if it is beyond this version.
 
   // Of the packet being read.
   std::vector<Unit> units_;

@@ -46,8 +46,8 @@ def complaints(done):
     return [line for line in done.log.splitlines() if not line.startswith("[swscaler")]
 
 
-def encode(path, options="", video=None):
-    assert complaints(ffmpeg(video or source(), f"-c:v {TESELA}", options, path)) == []
+def encode(path, options="", video=None, codec=TESELA):
+    assert complaints(ffmpeg(video or source(), f"-c:v {codec}", options, path)) == []
     return path
 
 
@@ -79,10 +79,10 @@ def assert_decoders_agree(path, frames=10):
     assert decode_ours(path) == expected
 
 
-def probe(path, section, options=""):
-    """ffprobe's `streams`, `packets` or `frames`, without the plugin."""
+def probe(path, section, options="", env=STOCK):
+    """ffprobe's `streams`, `packets` or `frames`; without the plugin, unless `env` has it."""
     done = run(f"ffprobe -v error -select_streams v -of json -show_{section}", options, path,
-               env=STOCK)
+               env=env)
     return json.loads(done.stdout)[section]
 
 

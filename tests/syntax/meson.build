@@ -1,5 +1,8 @@
 unit_tests += {'syntax': files(
+  'contexts_test.cpp',
   'headers_test.cpp',
+  'matrix_coding_test.cpp',
+  'packet_test.cpp',
   'profile_test.cpp',
   'random_headers.cpp',
   'scaling_list_file_test.cpp',
