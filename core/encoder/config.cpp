@@ -12,7 +12,7 @@ namespace {
 constexpr double kDefaultCrf = 28;
 constexpr int kMinCodingUnit = 8;
 /// From a CRF to a quantiser, so that a value gives about the quality that it gives in x265.
-constexpr float kCrfOffset = 10.5F;
+constexpr float kCrfOffset = 13.0F;
 constexpr float kCrfOffsetWithoutPropagation = 3.0F;
 
 Status check_format(const PictureFormat& format, Codec codec) {

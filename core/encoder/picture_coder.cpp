@@ -89,7 +89,7 @@ Wait PictureCoder<Pixel>::begin_row(Row& row) {
   const Sps& sps = workshop_.sps;
   if (!std::exchange(row.has_source, true)) {
     const int top = row.index * sps.ctu_size();
-    filter_temporally(workshop_.kernels, job_.plan, job_.base_qp, top,
+    filter_temporally(workshop_.config, workshop_.kernels, job_.plan, job_.base_qp, top,
                       std::min(top + sps.ctu_size(), align_up(sps.format.height, 16)), filtered_);
   }
   if (row.index > 0) {

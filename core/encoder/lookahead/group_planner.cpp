@@ -7,8 +7,6 @@ namespace {
 
 /// A B picture's residual counts for less than an anchor's, since it is quantised more coarsely.
 constexpr float kMiddleWeight = 0.6F;
-/// Errors up to this SATD a cell are noise, which no structure pays to code.
-constexpr float kFreeCost = 0;
 
 }  // namespace
 
@@ -50,10 +48,8 @@ Status GroupPlanner::decide(Span& span) {
   TESELA_TRY(fields_.finish(*span.middle_to_last));
   const Span& early = spans_[span.halves[0]];
   const Span& late = spans_[span.halves[1]];
-  const Grid<FieldCell>& cells = span.last_to_first->cells();
-  const auto cost = [&](const FieldPointer& field) {
-    return static_cast<float>(field->total_cost()) +
-           kFreeCost * static_cast<float>(cells.columns() * cells.rows());
+  const auto cost = [](const FieldPointer& field) {
+    return static_cast<float>(field->total_cost());
   };
   const float apart = cost(early.last_to_first) + cost(late.last_to_first);
   const float together = cost(span.last_to_first) + kMiddleWeight * cost(span.middle_to_last);

@@ -12,8 +12,8 @@ namespace {
 /// The SATD of a cell, in quantiser steps, at which half of an inherited error gets corrected.
 constexpr float kCorrectedCost = 24;
 constexpr float kRatioShare = 0.4F;
-constexpr float kTailShare = 0.3F;
-constexpr float kImportancePower = 0.5F;
+constexpr float kTailShare = 0.8F;
+constexpr float kImportancePower = 0.3F;
 
 /// Shares `amount` among the four cells that the block at `vector` from a cell overlaps.
 void spread(Grid<float>& importance, int column, int row, Vector vector, float amount) {

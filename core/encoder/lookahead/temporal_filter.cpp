@@ -12,9 +12,14 @@ namespace {
 constexpr int kBlock = 16;
 constexpr int kMaxNeighbours = 2 * kMaxFilterRadius;
 
-/// The weight of a neighbour that matches perfectly, where the picture itself has 1.
-constexpr float kAnchorStrength = 0.8F;
-constexpr float kInnerStrength = 0.4F;
+/// The best target for a block is the mean of all blocks that will copy it. So a neighbour that
+/// matches perfectly has this weight, where the picture itself has 1, times a power of their
+/// number.
+constexpr float kStrength = 0.25F;
+constexpr float kHeirsPower = 0.6F;
+constexpr float kFewestHeirs = 0.5F;
+/// For a picture whose importance is not measured.
+constexpr float kUsualHeirs = 3;
 constexpr float kDistanceDecay = 0.15F;
 /// The error of a block, in quantiser steps, at which its weight is halved.
 constexpr float kBlockTolerance = 0.17F;
@@ -23,13 +28,15 @@ constexpr float kSampleTolerance = 1.2F;
 /// The mean absolute error, in quantiser steps, at which a block counts as lost.
 constexpr float kLostError = 0.5F;
 constexpr float kFilterBitCost = 48;
-constexpr float kStepPower = 1.0F;
+constexpr float kStepPower = 0.6F;
 
 template <typename Pixel>
 class BlockFilter {
  public:
-  BlockFilter(const EncoderKernels<Pixel>& kernels, const PlannedPicture& picture, float qp)
-      : kernels_(kernels),
+  BlockFilter(const Config& config, const EncoderKernels<Pixel>& kernels,
+              const PlannedPicture& picture, float qp)
+      : config_(config),
+        kernels_(kernels),
         picture_(picture),
         format_(picture.source->picture.format()),
         step_(step_of(36 + (qp - 36) * kStepPower) *
@@ -37,7 +44,9 @@ class BlockFilter {
 
   void filter(int x, int y, Picture& out) {
     count_ = 0;
-    for (int side = 0; side < 2; ++side) {
+    const float heirs = heirs_of(x, y);
+    strength_ = kStrength * portable_exp2(kHeirsPower * rough_log2(heirs));
+    for (int side = 0; side < 2 && heirs >= kFewestHeirs; ++side) {
       Vector previous;
       for (int index = 0; index < kMaxFilterRadius && picture_.neighbours[side][index]; ++index) {
         const Vector guess =
@@ -56,12 +65,20 @@ class BlockFilter {
     float strength;
   };
 
+  float heirs_of(int x, int y) const {
+    if (!config_.propagation) return kUsualHeirs;
+    const int column = x >> config_.log2_cell_size();
+    const int row = y >> config_.log2_cell_size();
+    const SourcePicture& source = *picture_.source;
+    return source.importance(column, row) / source.visibility(column, row) - 0.99F;
+  }
+
   /// Motion over one picture, from the lookahead, or from the other side.
   Vector first_guess(int x, int y, int side) const {
     if (side == 1 && picture_.neighbours[0][0]) return Vector() - vectors_[0][0];
     if (!picture_.to_past) return {};
     const Grid<FieldCell>& cells = picture_.to_past->cells();
-    const int reduction = cells.columns() * kBlock < format_.width ? 4 : 2;
+    const int reduction = 1 << config_.log2_reduction;
     const Vector vector = cells(x / (8 * reduction), y / (8 * reduction)).vector;
     return stretch(vector, side == 0 ? reduction : -reduction, picture_.to_past->distance());
   }
@@ -101,9 +118,8 @@ class BlockFilter {
     }
     vector = matcher.best();
     if (static_cast<float>(matcher.error()) > kLostError * step_ * kBlock * kBlock) return false;
-    const float strength = picture_.is_anchor() ? kAnchorStrength : kInnerStrength;
     matches_[count_++] = {&other, vector,
-                          strength / (1 + kDistanceDecay * static_cast<float>(index))};
+                          strength_ / (1 + kDistanceDecay * static_cast<float>(index))};
     return true;
   }
 
@@ -160,6 +176,7 @@ class BlockFilter {
     }
   }
 
+  const Config& config_;
   const EncoderKernels<Pixel>& kernels_;
   const PlannedPicture& picture_;
   const PictureFormat format_;
@@ -168,15 +185,16 @@ class BlockFilter {
   std::array<std::array<Vector, kMaxFilterRadius>, 2> vectors_{};
   std::array<Match, kMaxNeighbours> matches_{};
   int count_ = 0;
+  float strength_ = 0;
   alignas(64) Pixel buffers_[kMaxNeighbours][kBlock * kBlock];
 };
 
 }  // namespace
 
 template <typename Pixel>
-void filter_temporally(const EncoderKernels<Pixel>& kernels, const PlannedPicture& picture,
-                       float qp, int top, int bottom, Picture& out) {
-  BlockFilter<Pixel> filter(kernels, picture, qp);
+void filter_temporally(const Config& config, const EncoderKernels<Pixel>& kernels,
+                       const PlannedPicture& picture, float qp, int top, int bottom, Picture& out) {
+  BlockFilter<Pixel> filter(config, kernels, picture, qp);
   // Column by column, so that each block follows a neighbour and shares its cache lines.
   for (int x = 0; x < out.format().width; x += kBlock) {
     const bool runs_down = x / kBlock % 2 == 0;
@@ -186,9 +204,9 @@ void filter_temporally(const EncoderKernels<Pixel>& kernels, const PlannedPictur
   }
 }
 
-template void filter_temporally(const EncoderKernels<uint8_t>&, const PlannedPicture&, float, int,
-                                int, Picture&);
-template void filter_temporally(const EncoderKernels<uint16_t>&, const PlannedPicture&, float, int,
-                                int, Picture&);
+template void filter_temporally(const Config&, const EncoderKernels<uint8_t>&,
+                                const PlannedPicture&, float, int, int, Picture&);
+template void filter_temporally(const Config&, const EncoderKernels<uint16_t>&,
+                                const PlannedPicture&, float, int, int, Picture&);
 
 }  // namespace tesela

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "encoder/config.h"
 #include "encoder/kernels.h"
 #include "encoder/lookahead/planned_picture.h"
 
@@ -10,7 +11,7 @@ namespace tesela {
 /// coded, and they predict better. Rows are multiples of 16, and `out` has a margin of 16.
 /// The coarser the quantiser `qp`, the larger the differences that count as noise.
 template <typename Pixel>
-void filter_temporally(const EncoderKernels<Pixel>& kernels, const PlannedPicture& picture,
-                       float qp, int top, int bottom, Picture& out);
+void filter_temporally(const Config& config, const EncoderKernels<Pixel>& kernels,
+                       const PlannedPicture& picture, float qp, int top, int bottom, Picture& out);
 
 }  // namespace tesela

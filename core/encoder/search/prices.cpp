@@ -10,12 +10,12 @@ namespace tesela {
 namespace {
 
 /// Lambda, the squared error that a bit is worth, over the square of the quantiser's step.
-constexpr float kLambda = 0.09F;
-constexpr float kIntraPictureLambda = 0.09F;
-constexpr float kLeafLambda = 0.09F;
+constexpr float kLambda = 0.06F;
 constexpr float kSatdScale = 1.0F;
-constexpr float kImportanceStrength = 1.0F;
-constexpr float kChromaBend = 1.0F;
+/// The lookahead sees less of what is inherited than there is.
+constexpr float kImportanceStrength = 1.08F;
+/// FFmpeg 5.1 dequantises wrongly above this, which only 12-bit video can reach.
+constexpr int kHighestPlaneQp = 73;
 
 }  // namespace
 
@@ -37,28 +37,24 @@ float ideal_qp(const PictureContext& picture, const Block& area) {
 }
 
 int legal_qp(const PictureFormat& format, float qp) {
-  return clip(round_to_int(qp), -qp_depth_offset(format.luma_depth), kMaxQp);
+  const int depth_offset = qp_depth_offset(format.luma_depth);
+  return clip(round_to_int(qp), -depth_offset, std::min(kMaxQp, kHighestPlaneQp - depth_offset));
 }
 
 Prices prices_at(const PictureContext& picture, float ideal, int qp) {
   const PictureFormat& format = picture.format();
   const int depth_offset = qp_depth_offset(format.luma_depth);
   const float step = step_of(ideal + static_cast<float>(depth_offset));
-  const float factor = picture.slice.header->is_intra() ? kIntraPictureLambda
-                       : picture.plan->is_referenced    ? kLambda
-                                                        : kLeafLambda;
   Prices prices;
   prices.qp = qp;
   prices.plane_qp[0] = qp + depth_offset;
-  prices.error[0] = 1 / (factor * step * step);
+  prices.error[0] = 1 / (kLambda * step * step);
   prices.satd = kSatdScale * std::sqrt(prices.error[0]);
   for (int plane = 1; plane < format.planes(); ++plane) {
     const int offset = picture.slice.pps->chroma_qp_offset[plane - 1];
     prices.plane_qp[plane] = plane_qp(format, plane, qp, offset);
     // A finer quantiser says that errors in this plane matter more.
-    const auto finer =
-        static_cast<float>(prices.plane_qp[0] - prices.plane_qp[plane] + offset) * kChromaBend -
-        static_cast<float>(offset);
+    const auto finer = static_cast<float>(prices.plane_qp[0] - prices.plane_qp[plane]);
     prices.error[plane] = prices.error[0] * portable_exp2(finer / kQpPerDoubling);
   }
   return prices;
