@@ -43,6 +43,8 @@ void apply_tune(Tune tune, Config& config) {
   Effort& effort = config.effort;
   config.aq_strength = tune == Tune::psnr ? 0.0F : 1.0F;
   config.psy_rdoq = tune == Tune::psnr || tune == Tune::ssim ? 0.0F : 1.0F;
+  // Chroma is cheap to improve, and that counts in PSNR; SSIM is usually taken on luma alone.
+  config.chroma_qp_offset = tune == Tune::psnr ? -3 : tune == Tune::ssim ? 0 : -1;
   if (tune == Tune::zerolatency) {
     effort.b_pictures = 0;
     effort.lookahead = 0;

@@ -24,6 +24,7 @@ struct Config {
   bool propagation = false;
   float aq_strength = 0;
   float psy_rdoq = 0;
+  int chroma_qp_offset = 0;
   bool asymmetric_partitions = false;
   bool deblock = true;
   bool sign_hiding = false;

@@ -8,10 +8,7 @@
 namespace tesela {
 namespace {
 
-constexpr float kLog2QuantisationGroup = 5;
-constexpr float kChromaQpOffset = -3;
-constexpr float kBetaOffset = 0;
-constexpr float kTcOffset = 0;
+constexpr int kLog2QuantisationGroup = 5;
 
 Sps make_sps(const Config& config) {
   const EncoderSettings& settings = config.settings;
@@ -54,16 +51,13 @@ Pps make_pps(const Config& config) {
   pps.initial_qp = legal_qp(config.coded_format, config.base_qp);
   pps.transform_skip = config.transform_skip;
   pps.cu_qp_delta = config.varies_qp();
-  pps.cu_qp_delta_depth =
-      std::max(0, config.log2_ctu_size - static_cast<int>(kLog2QuantisationGroup));
+  pps.cu_qp_delta_depth = std::max(0, config.log2_ctu_size - kLog2QuantisationGroup);
   if (!pps.cu_qp_delta) pps.cu_qp_delta_depth = 0;
-  pps.chroma_qp_offset.fill(static_cast<int>(kChromaQpOffset));
+  pps.chroma_qp_offset.fill(config.chroma_qp_offset);
   pps.transquant_bypass = config.settings.lossless;
   pps.wavefronts = config.settings.wavefronts;
   pps.loop_filter_across_slices = false;  // There is one slice, and this saves a flag in it.
   pps.deblocking.enabled = config.deblock;
-  if (config.deblock) pps.deblocking.beta_offset = static_cast<int>(kBetaOffset);
-  if (config.deblock) pps.deblocking.tc_offset = static_cast<int>(kTcOffset);
   return pps;
 }
 
