@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/arithmetic.h"
+#include "encoder/lookahead/matrix_fit.h"
 #include "syntax/scaling_list_file.h"
 #include "syntax/sps.h"
 
@@ -104,6 +105,7 @@ Status choose_scaling_list(const std::string& name, const Logger& log, Config& c
   if (name == "flat") return {};
   config.scaling_list.emplace();
   config.fits_scaling_lists = name == "auto";
+  if (config.fits_scaling_lists) config.scaling_list = flat_scaling_list();
   if (name == "default" || name == "auto") return {};
   return load_scaling_list(name, log, *config.scaling_list);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "encoder/lookahead/fade_weights.h"
+#include "encoder/lookahead/matrix_fit.h"
 
 namespace tesela {
 namespace {
@@ -96,6 +97,23 @@ bool JobPlanner::choose_weights(PictureJob& job) const {
   return is_weighted;
 }
 
+/// Takes up lists that save more bits than sending them costs; otherwise, the SPS's flat ones.
+void JobPlanner::fit_scene_lists(const PictureJob& job) {
+  const FittedMatrices fitted =
+      fit_matrices(config_, *job.plan.source, job.plan.neighbours[1][0].get(), job.base_qp);
+  auto lists = std::make_shared<SceneLists>(fitted.list);
+  lists->pps = sets_.pps;
+  BitWriter bits;
+  bool is_legal = true;
+  for (Pps& pps : lists->pps) {
+    pps.id += static_cast<int>(sets_.pps.size());
+    pps.scaling_list = fitted.list;
+    is_legal &= write_pps(pps, bits).ok();
+  }
+  scene_lists_ =
+      is_legal && fitted.saved_bits > static_cast<float>(bits.bit_count()) ? lists : nullptr;
+}
+
 void JobPlanner::complete(PictureJob& job) {
   const PlannedPicture& plan = job.plan;
   if (plan.is_key()) last_key_ = plan.number();
@@ -103,10 +121,17 @@ void JobPlanner::complete(PictureJob& job) {
   job.poc = static_cast<int>(plan.number() - last_closed_key_);
   job.nal_type = nal_type_of(plan);
   job.header = {};
-  job.scaling = scaling_;
+  if (config_.fits_scaling_lists && plan.starts_scene) fit_scene_lists(job);
+  job.scene_lists = scene_lists_;
+  // A player may start at any key picture.
+  job.sends_scene_lists = scene_lists_ && (plan.starts_scene || plan.is_key());
+  job.scaling = scene_lists_
+                    ? std::shared_ptr<const ScalingTables>(scene_lists_, &scene_lists_->tables)
+                    : scaling_;
   attach_references(job);
   describe_slice(job);
   job.pps = &sets_.pps_for(choose_weights(job));
+  if (scene_lists_) job.pps = &scene_lists_->pps[job.pps->id];
   job.header.pps_id = job.pps->id;
 }
 

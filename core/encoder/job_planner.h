@@ -20,6 +20,7 @@ class JobPlanner {
   void attach_references(PictureJob& job);
   void describe_slice(PictureJob& job) const;
   bool choose_weights(PictureJob& job) const;
+  void fit_scene_lists(const PictureJob& job);
 
   const Config& config_;
   const ParameterSets& sets_;
@@ -27,6 +28,7 @@ class JobPlanner {
   Pool<CodedPicture> pool_;
   std::vector<std::shared_ptr<const CodedPicture>> buffer_;
   std::shared_ptr<const ScalingTables> scaling_;
+  std::shared_ptr<const SceneLists> scene_lists_;
   int64_t last_closed_key_ = 0;
   int64_t last_key_ = 0;
 };

@@ -6,6 +6,7 @@ core_sources += files(
   'lookahead/group_planner.cpp',
   'lookahead/key_placement.cpp',
   'lookahead/lookahead.cpp',
+  'lookahead/matrix_fit.cpp',
   'lookahead/motion_field.cpp',
   'lookahead/picture_analysis.cpp',
   'lookahead/propagation.cpp',

@@ -138,6 +138,13 @@ Status Packager::write_parameter_sets() {
 
 Status Packager::write_picture(const FinishedPicture& picture) {
   const PictureJob& job = picture.job;
+  if (job.sends_scene_lists) {
+    for (const Pps& pps : job.scene_lists->pps) {
+      bits_.clear();
+      TESELA_TRY(write_pps(pps, bits_, {config_.settings.codec, config_.settings.matrix_method}));
+      add_unit(NalType::pps, bits_.bytes());
+    }
+  }
   const UnitSink sink = [this](NalType type, std::span<const uint8_t> payload) {
     add_unit(type, payload);
   };

@@ -26,6 +26,14 @@ struct CodedPicture {
   std::shared_ptr<const SourcePicture> source;
 };
 
+/// Scaling lists that were fitted to a scene, and the parameter sets that carry them.
+struct SceneLists {
+  explicit SceneLists(const ScalingList& list) : tables(list) {}
+
+  ScalingTables tables;
+  std::vector<Pps> pps;  ///< As in ParameterSets, under other ids.
+};
+
 /// All that is decided about a picture before its blocks are.
 struct PictureJob {
   PlannedPicture plan;
@@ -34,6 +42,8 @@ struct PictureJob {
   std::vector<Reference> references;
   std::vector<std::shared_ptr<const CodedPicture>> held;
   std::shared_ptr<const ScalingTables> scaling;
+  std::shared_ptr<const SceneLists> scene_lists;  ///< If it uses any.
+  bool sends_scene_lists = false;
   const Pps* pps = nullptr;
   SliceHeader header;
   NalType nal_type = NalType::trail_r;

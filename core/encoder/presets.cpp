@@ -29,7 +29,7 @@ Effort effort_of(Preset preset) {
       .rdoq             = pick({   1,     1,     1,     1,     1,     1,     1,     1,     1,     1}),
       .sao_effort       = pick({   1,     1,     1,     2,     2,     2,     3,     3,     3,     3}),
       .thrift = 0.001F * static_cast<float>(
-                          pick({ 500,   400,   300,   200,   140,   100,    40,    20,     8,     0})),
+                          pick({1200,   800,   550,   400,   280,   200,    50,    20,     6,     0})),
   };
   // clang-format on
 }

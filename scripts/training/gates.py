@@ -23,7 +23,7 @@ GATES = ("merge", "motion", "partitions", "intra", "split", "intra_split")
 CLUES = 22
 GATE, WEIGHT, BEFORE, AFTER, SPLIT_COST, TIME, FIRST_CLUE = range(7)
 RUNS = (("medium", "21", "psnr"), ("medium", "33", "ssim"), ("ultrafast", "23", "none"),
-        ("ultrafast", "35", "psnr"), ("veryfast", "29", "psnr"))
+        ("ultrafast", "35", "psnr"), ("slow", "30", "psnr"))
 FRAMES = 49
 MOST_RECORDS = 200_000
 MOST_GAIN = 40  # For 8x8. Any preset takes a step that saves more, and outliers upset the fit.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <random>
 
+#include "bitstream/nal.h"
 #include "decoder/decoder.h"
 #include "encoder/synthetic_video.h"
 
@@ -140,6 +141,31 @@ TEST(Encoder, APictureThatOthersCopyGetsAFinerQuantiser) {
   const std::vector<Packet> packets = encode_scene(small_settings(), still, 32);
   EXPECT_LT(packets.front().mean_qp, alone - 8);
   EXPECT_LT(total_size(packets), packets.front().data.size() * 5 / 4);
+}
+
+TEST(Encoder, FitsMatricesAgainWhereANewSceneNeedsThem) {
+  // Lines of one height put a coefficient between two flat levels.
+  const Scene scene = [](int plane, int x, int y, int time) {
+    if (time < 4) return moving_scene(plane, x, y, time);
+    return plane > 0 ? 128 : 100 + 20 * (x & 1) * (y & 1);
+  };
+  EncoderSettings settings = small_settings();
+  settings.format = {384, 256};
+  settings.global_header = false;
+  settings.picture_hash = true;
+  settings.min_key_interval = 1;
+  settings.qp = 30;
+  settings.scaling_list = "auto";
+  const std::vector<Packet> packets = encode_scene(settings, scene, 8);
+  expect_exact_decoding(packets);
+  const auto parameter_sets = [&](int64_t time) {
+    std::vector<NalBytes> units;
+    EXPECT_TRUE(
+        split_nal_units(std::ranges::find(packets, time, &Packet::pts)->data, 0, units).ok());
+    return std::ranges::count_if(
+        units, [](NalBytes unit) { return unit[0] >> 1 == static_cast<int>(NalType::pps); });
+  };
+  EXPECT_GT(parameter_sets(4), parameter_sets(0));
 }
 
 TEST(Encoder, RefusesSamplesBeyondTheDepth) {

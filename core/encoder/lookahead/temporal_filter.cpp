@@ -15,9 +15,9 @@ constexpr int kMaxNeighbours = 2 * kMaxFilterRadius;
 /// The best target for a block is the mean of all blocks that will copy it. So a neighbour that
 /// matches perfectly has this weight, where the picture itself has 1, times a power of their
 /// number.
-constexpr float kStrength = 0.25F;
+constexpr float kStrength = 0.18F;
 constexpr float kHeirsPower = 0.6F;
-constexpr float kFewestHeirs = 0.5F;
+constexpr float kFewestHeirs = 2;
 /// For a picture whose importance is not measured.
 constexpr float kUsualHeirs = 3;
 constexpr float kDistanceDecay = 0.15F;

@@ -14,6 +14,8 @@ constexpr float kLambda = 0.06F;
 constexpr float kSatdScale = 1.0F;
 /// The lookahead sees less of what is inherited than there is.
 constexpr float kImportanceStrength = 1.08F;
+/// The eye follows what moves, which is what passes on least.
+constexpr float kImportanceStrengthForTheEye = 0.95F;
 /// FFmpeg 5.1 dequantises wrongly above this, which only 12-bit video can reach.
 constexpr int kHighestPlaneQp = 73;
 
@@ -33,7 +35,10 @@ float ideal_qp(const PictureContext& picture, const Block& area) {
       ++count;
     }
   }
-  return picture.base_qp - kImportanceStrength * kQpPerDoubling * portable_log2(sum / count);
+  const Tune tune = picture.config->settings.tune;
+  const float strength =
+      tune == Tune::psnr || tune == Tune::ssim ? kImportanceStrength : kImportanceStrengthForTheEye;
+  return picture.base_qp - strength * kQpPerDoubling * portable_log2(sum / count);
 }
 
 int legal_qp(const PictureFormat& format, float qp) {
