@@ -74,7 +74,8 @@ static int open_core(AVCodecContext* context) {
                        .range = range_of(context, is_rgb),
                        .colour = &colour,
                        .sample_aspect = reduced(aspect.num, aspect.den, UINT16_MAX),
-                       .frame_rate = frame_rate_of(context)};
+                       .frame_rate = frame_rate_of(context),
+                       .has_alpha = (format->flags & AV_PIX_FMT_FLAG_ALPHA) != 0};
   if (video.chroma == TESELA_CHROMA_420) {
     video.chroma_location = (TeselaChromaLocation)context->chroma_sample_location;
   }
@@ -178,12 +179,29 @@ static av_cold int close_encoder(AVCodecContext* context) {
   return 0;
 }
 
-static const enum AVPixelFormat kFormats[] = {
-    AV_PIX_FMT_YUV420P,   AV_PIX_FMT_YUVJ420P,  AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUVJ422P,
-    AV_PIX_FMT_YUV444P,   AV_PIX_FMT_YUVJ444P,  AV_PIX_FMT_GBRP,    AV_PIX_FMT_YUV420P10,
-    AV_PIX_FMT_YUV422P10, AV_PIX_FMT_YUV444P10, AV_PIX_FMT_GBRP10,  AV_PIX_FMT_YUV420P12,
-    AV_PIX_FMT_YUV422P12, AV_PIX_FMT_YUV444P12, AV_PIX_FMT_GBRP12,  AV_PIX_FMT_GRAY8,
-    AV_PIX_FMT_GRAY10,    AV_PIX_FMT_GRAY12,    AV_PIX_FMT_NONE};
+// clang-format off
+#define HEVC_FORMATS                                                                      \
+  AV_PIX_FMT_YUV420P,   AV_PIX_FMT_YUVJ420P,  AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUVJ422P,    \
+  AV_PIX_FMT_YUV444P,   AV_PIX_FMT_YUVJ444P,  AV_PIX_FMT_GBRP,    AV_PIX_FMT_YUV420P10,   \
+  AV_PIX_FMT_YUV422P10, AV_PIX_FMT_YUV444P10, AV_PIX_FMT_GBRP10,  AV_PIX_FMT_YUV420P12,   \
+  AV_PIX_FMT_YUV422P12, AV_PIX_FMT_YUV444P12, AV_PIX_FMT_GBRP12,  AV_PIX_FMT_GRAY8,       \
+  AV_PIX_FMT_GRAY10,    AV_PIX_FMT_GRAY12
+
+static const enum AVPixelFormat kHevcFormats[] = {HEVC_FORMATS, AV_PIX_FMT_NONE};
+
+/// Those with alpha or more than 12 bits need range-bounded coding.
+static const enum AVPixelFormat kTeselaFormats[] = {
+  HEVC_FORMATS,
+  AV_PIX_FMT_GRAY9,  AV_PIX_FMT_YUV420P9,  AV_PIX_FMT_YUV422P9,  AV_PIX_FMT_YUV444P9,  AV_PIX_FMT_GBRP9,
+  AV_PIX_FMT_GRAY14, AV_PIX_FMT_YUV420P14, AV_PIX_FMT_YUV422P14, AV_PIX_FMT_YUV444P14, AV_PIX_FMT_GBRP14,
+  AV_PIX_FMT_GRAY16, AV_PIX_FMT_YUV420P16, AV_PIX_FMT_YUV422P16, AV_PIX_FMT_YUV444P16, AV_PIX_FMT_GBRP16,
+  AV_PIX_FMT_YUVA420P,   AV_PIX_FMT_YUVA422P,   AV_PIX_FMT_YUVA444P,   AV_PIX_FMT_GBRAP,
+  AV_PIX_FMT_YUVA420P9,  AV_PIX_FMT_YUVA422P9,  AV_PIX_FMT_YUVA444P9,
+  AV_PIX_FMT_YUVA420P10, AV_PIX_FMT_YUVA422P10, AV_PIX_FMT_YUVA444P10, AV_PIX_FMT_GBRAP10,
+                         AV_PIX_FMT_YUVA422P12, AV_PIX_FMT_YUVA444P12, AV_PIX_FMT_GBRAP12,
+  AV_PIX_FMT_YUVA420P16, AV_PIX_FMT_YUVA422P16, AV_PIX_FMT_YUVA444P16, AV_PIX_FMT_GBRAP16,
+  AV_PIX_FMT_NONE};
+// clang-format on
 
 // Each is written once, before its codec is handed out.
 static EncoderOptionTable hevc_options;
@@ -226,7 +244,7 @@ FFCodec ff_hevc_tesela_encoder = {
     .p.name = "hevc_tesela",
     .p.long_name = "Tesela H.265 / HEVC",
     .p.id = AV_CODEC_ID_HEVC,
-    .p.pix_fmts = kFormats,
+    .p.pix_fmts = kHevcFormats,
     .p.priv_class = &kHevcClass,
     .init_static_data = describe_hevc,
     SHARED_FIELDS,
@@ -236,7 +254,7 @@ FFCodec ff_tesela_encoder = {
     .p.name = "tesela",
     .p.long_name = "Tesela",
     .p.id = AV_CODEC_ID_TESELA,
-    .p.pix_fmts = kFormats,
+    .p.pix_fmts = kTeselaFormats,
     .p.priv_class = &kTeselaClass,
     .init_static_data = describe_tesela,
     SHARED_FIELDS,

@@ -15,8 +15,8 @@ enum { kFlags = AV_OPT_FLAG_VIDEO_PARAM | AV_OPT_FLAG_ENCODING_PARAM };
 static const char kParams[] = "tesela-params";
 
 const FFCodecDefault ff_tesela_encoder_defaults[] = {
-    {"b", "0"},       {"g", "-1"},    {"keyint_min", "-1"}, {"bf", "-1"}, {"refs", "-1"},
-    {"threads", "0"}, {"qmin", "-1"}, {"qmax", "-1"},       {NULL, NULL}};
+    {"b", "0"},       {"g", "-1"},    {"keyint_min", "-1"}, {"bf", "-1"},    {"refs", "-1"},
+    {"threads", "0"}, {"qmin", "-1"}, {"qmax", "-1"},       {"slices", "0"}, {NULL, NULL}};
 
 /// NULL unless the option is one of the context's own.
 static const FFCodecDefault* generic_default(const TeselaOption* option) {
@@ -102,7 +102,8 @@ static int refuse_unsupported(AVCodecContext* context) {
        "the profile follows from -pix_fmt"},
       {given->level || context->level != FF_LEVEL_UNKNOWN, "-level",
        "the level follows from the video"},
-      {context->slices > 1, "-slices", "each picture is one slice"},
+      {context->slices > 1 && ff_tesela_codec(context) == TESELA_CODEC_HEVC, "-slices",
+       "each picture is one slice"},
       {context->flags & AV_CODEC_FLAG_PSNR, "-flags +psnr", "use the psnr filter"},
   };
   for (size_t i = 0; i < FF_ARRAY_ELEMS(options); ++i) {

@@ -7,10 +7,12 @@
 
 enum { kGbr = TESELA_CHROMA_444 + 1 };
 
-static const struct {
+typedef struct FormatsOfDepth {
   int depth;
   enum AVPixelFormat formats[kGbr + 1];  ///< By TeselaChroma, then GBR.
-} kPixelFormats[] = {
+} FormatsOfDepth;
+
+static const FormatsOfDepth kPixelFormats[] = {
     {8,
      {AV_PIX_FMT_GRAY8, AV_PIX_FMT_YUV420P, AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUV444P,
       AV_PIX_FMT_GBRP}},
@@ -23,17 +25,34 @@ static const struct {
     {12,
      {AV_PIX_FMT_GRAY12, AV_PIX_FMT_YUV420P12, AV_PIX_FMT_YUV422P12, AV_PIX_FMT_YUV444P12,
       AV_PIX_FMT_GBRP12}},
+    {14,
+     {AV_PIX_FMT_GRAY14, AV_PIX_FMT_YUV420P14, AV_PIX_FMT_YUV422P14, AV_PIX_FMT_YUV444P14,
+      AV_PIX_FMT_GBRP14}},
     {16,
      {AV_PIX_FMT_GRAY16, AV_PIX_FMT_YUV420P16, AV_PIX_FMT_YUV422P16, AV_PIX_FMT_YUV444P16,
       AV_PIX_FMT_GBRP16}},
 };
 
+// clang-format off
+static const FormatsOfDepth kAlphaFormats[] = {
+    {8,  {AV_PIX_FMT_NONE, AV_PIX_FMT_YUVA420P,   AV_PIX_FMT_YUVA422P,   AV_PIX_FMT_YUVA444P,   AV_PIX_FMT_GBRAP}},
+    {9,  {AV_PIX_FMT_NONE, AV_PIX_FMT_YUVA420P9,  AV_PIX_FMT_YUVA422P9,  AV_PIX_FMT_YUVA444P9,  AV_PIX_FMT_NONE}},
+    {10, {AV_PIX_FMT_NONE, AV_PIX_FMT_YUVA420P10, AV_PIX_FMT_YUVA422P10, AV_PIX_FMT_YUVA444P10, AV_PIX_FMT_GBRAP10}},
+    {12, {AV_PIX_FMT_NONE, AV_PIX_FMT_NONE,       AV_PIX_FMT_YUVA422P12, AV_PIX_FMT_YUVA444P12, AV_PIX_FMT_GBRAP12}},
+    {16, {AV_PIX_FMT_NONE, AV_PIX_FMT_YUVA420P16, AV_PIX_FMT_YUVA422P16, AV_PIX_FMT_YUVA444P16, AV_PIX_FMT_GBRAP16}},
+};
+// clang-format on
+
 /// The shallowest format that holds both depths.
 static enum AVPixelFormat pixel_format_of(const TeselaVideo* video) {
   const int is_gbr = video->chroma == TESELA_CHROMA_444 && video->colour->matrix == AVCOL_SPC_RGB;
-  for (size_t i = 0; i < FF_ARRAY_ELEMS(kPixelFormats); ++i) {
-    if (kPixelFormats[i].depth < FFMAX(video->luma_depth, video->chroma_depth)) continue;
-    const enum AVPixelFormat format = kPixelFormats[i].formats[is_gbr ? kGbr : video->chroma];
+  const FormatsOfDepth* table = video->has_alpha ? kAlphaFormats : kPixelFormats;
+  const size_t count =
+      video->has_alpha ? FF_ARRAY_ELEMS(kAlphaFormats) : FF_ARRAY_ELEMS(kPixelFormats);
+  for (size_t i = 0; i < count; ++i) {
+    if (table[i].depth < FFMAX(video->luma_depth, video->chroma_depth)) continue;
+    const enum AVPixelFormat format = table[i].formats[is_gbr ? kGbr : video->chroma];
+    if (format == AV_PIX_FMT_NONE) continue;
     // FFmpeg's own decoder names this one format by its range too.
     if (format == AV_PIX_FMT_YUV420P && video->range == TESELA_RANGE_FULL) {
       return AV_PIX_FMT_YUVJ420P;
@@ -97,8 +116,9 @@ typedef struct CodedPlane {
 static CodedPlane coded_plane(const TeselaPicture* picture, const AVPixFmtDescriptor* format,
                               int index) {
   const TeselaRectangle area = picture->video->coded_area;
-  const int shift_x = index > 0 ? format->log2_chroma_w : 0;
-  const int shift_y = index > 0 ? format->log2_chroma_h : 0;
+  const int is_chroma = index == 1 || index == 2;
+  const int shift_x = is_chroma ? format->log2_chroma_w : 0;
+  const int shift_y = is_chroma ? format->log2_chroma_h : 0;
   const ptrdiff_t stride = picture->strides[index];
   const ptrdiff_t offset =
       (area.y >> shift_y) * stride + (ptrdiff_t)(area.x >> shift_x) * format->comp[0].step;

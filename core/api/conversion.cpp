@@ -138,8 +138,12 @@ Status read_struct(const TeselaPacket& given, TeselaPacket& copy) {
 
 PictureFormat format_of(const TeselaVideo& video) {
   const auto chroma = std::bit_cast<ChromaFormat>(video.chroma);
-  return {video.width, video.height, chroma, video.luma_depth,
-          chroma == ChromaFormat::grey ? video.luma_depth : video.chroma_depth};
+  return {video.width,
+          video.height,
+          chroma,
+          video.luma_depth,
+          chroma == ChromaFormat::grey ? video.luma_depth : video.chroma_depth,
+          video.has_alpha != 0};
 }
 
 Status import_video(const TeselaVideo& video, EncoderSettings& settings) {
@@ -182,6 +186,7 @@ const TeselaVideo* VideoView::show(const StreamInfo& stream) {
                 signal.chroma_location.value_or(-1) + TESELA_CHROMA_LOCATION_LEFT),
             .sample_aspect = {signal.sample_aspect.numerator, signal.sample_aspect.denominator},
             .frame_rate = {stream.frame_rate.numerator, stream.frame_rate.denominator},
+            .has_alpha = format.has_alpha,
             .coded_area = {-stream.visible.x, -stream.visible.y, format.width, format.height},
             .profile = stream.profile,
             .level = stream.level,

@@ -1,5 +1,6 @@
 #include "api/option_table.h"
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <type_traits>
@@ -69,6 +70,7 @@ constexpr Option kEncoderOptions[] = {
   {"crf", "crf", kField<&E::crf>, real(0, 51), "Constant quality, lower is better; 28 unless qp or lossless is set"},
   {"qp", "qp", kField<&E::qp>, integer(0, 51), "Constant quantiser"},
   {"lossless", "lossless", kField<&E::lossless>, kSwitch, "Keep every sample exactly"},
+  {"max-error", "max_error", kField<&E::max_error>, integer(0, 4095), "Most by which any sample may change; 0 is lossless", Codec::tesela},
   {"scaling-list", "scaling_list", kField<&E::scaling_list>, text("flat, default, auto, the path of a list file"), "Quantisation matrices"},
   {"keyint", "g", kField<&E::key_interval>, integer(1, kMaxInt), "Most pictures from one key picture to the next"},
   {"min-keyint", "keyint_min", kField<&E::min_key_interval>, integer(1, kMaxInt), "Fewest pictures from a key picture to one at a scene cut"},
@@ -100,6 +102,8 @@ constexpr Option kEncoderOptions[] = {
   {"threads", "threads", kField<&E::threads>, kThreads, "Threads; 0 is one for each processor"},
   {"asm", nullptr, kField<&E::instruction_limit>, kInstructionSets, "Highest instruction set to use; -cpuflags sets it too"},
   {"matrix-coding", nullptr, kField<&E::matrix_method>, choice("diagonal, diagonal-down, zigzag, horizontal, vertical, horizontal-edge, vertical-edge, block-diagonal, block-horizontal, block-vertical, rows-8x2, columns-2x8, max, min, mean, median, auto"), "How scaling matrices are sent; auto is the shortest way for each", Codec::tesela},
+  {"clip", nullptr, kField<&E::clip>, kSwitch, "Clip error distributions to the samples' bounds, with lossless or max-error", Codec::tesela},
+  {"slices", "slices", kField<&E::slices>, integer(1, 64), "Slices in each picture, with lossless or max-error; by default from its size", Codec::tesela},
   {"cbf-context", nullptr, kField<&E::cbf_context>, choice("size, depth"), "What picks the context of a luma block's coded flag", Codec::tesela},
 };
 
@@ -121,6 +125,32 @@ struct Contradiction {
   const char* reason;
 };
 
+/// Range-bounded coding has few of the options, and some that nothing else has.
+Status check_bounded_options(const OptionSet& options) {
+  constexpr std::string_view kOwn[] = {"clip", "slices"};
+  constexpr std::string_view kShared[] = {
+      "preset", "tune",  "lossless", "max-error",     "keyint", "min-keyint", "ref",
+      "hash",   "a53cc", "udu-sei",  "global-header", "recon",  "threads",    "asm"};
+  constexpr std::string_view kAlwaysOff[] = {"bframes", "scenecut", "rc-lookahead", "open-gop"};
+  const Settings& settings = options.settings();
+  for (const Option& option : kEncoderOptions) {
+    const auto is_in = [&](const auto& names) {
+      return std::ranges::count(names, option.name) > 0;
+    };
+    const std::string given = options.as_given(option.name);
+    if (given.empty() || is_in(kShared)) continue;
+    if (is_in(kOwn)) {
+      if (settings.is_bounded() || given == "slices=1") continue;
+      return invalid_argument(given, " needs lossless=1 or max-error");
+    }
+    if (settings.is_bounded() && !(is_in(kAlwaysOff) && option.field.read(settings)->number == 0)) {
+      return invalid_argument(options.as_given(settings.lossless ? "lossless" : "max-error"),
+                              " contradicts ", given, ": range-bounded coding has no such tool");
+    }
+  }
+  return {};
+}
+
 }  // namespace
 
 std::span<const Option> encoder_options() { return kEncoderOptions; }
@@ -138,6 +168,7 @@ Status check_contradictions(const OptionSet& options) {
   const char* const no_delay = "zerolatency holds no picture back, so it accepts only 0";
   const Contradiction contradictions[] = {
       {s.crf && s.qp, "crf", "qp", one_mode},
+      {s.lossless && s.max_error > 0, "lossless", "max-error", exact},
       {s.lossless && s.crf, "lossless", "crf", one_mode},
       {s.lossless && s.qp, "lossless", "qp", one_mode},
       {s.lossless && s.scaling_list != "flat", "lossless", "scaling-list", exact},
@@ -163,7 +194,7 @@ Status check_contradictions(const OptionSet& options) {
     return invalid_argument(spell(found.first), " contradicts ", spell(found.second), ": ",
                             found.reason);
   }
-  return {};
+  return check_bounded_options(options);
 }
 
 }  // namespace tesela

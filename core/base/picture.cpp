@@ -29,7 +29,7 @@ void Picture::allocate(const PictureFormat& format, int margin) {
   strides_ = {};
 
   const int sample_bytes = format.bytes_per_sample();
-  std::array<ptrdiff_t, 3> offsets{};
+  std::array<ptrdiff_t, kMaxPlanes> offsets{};
   ptrdiff_t size = kOverread;
   for (int index = 0; index < format.planes(); ++index) {
     const int margin_bytes = (margin >> format.shift_x(index)) * sample_bytes;

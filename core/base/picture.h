@@ -13,6 +13,7 @@ namespace tesela {
 enum class ChromaFormat { grey = 0, yuv420 = 1, yuv422 = 2, yuv444 = 3 };
 
 inline constexpr int kMaxPictureSide = 16384;
+inline constexpr int kMaxPlanes = 4;
 
 struct PictureFormat {
   int width = 0;
@@ -20,19 +21,24 @@ struct PictureFormat {
   ChromaFormat chroma = ChromaFormat::yuv420;
   int luma_depth = 8;
   int chroma_depth = 8;
+  /// A fourth plane, shaped like luma. Only range-bounded coding has it, and never with grey.
+  bool has_alpha = false;
 
   bool operator==(const PictureFormat&) const = default;
 
-  constexpr int planes() const { return chroma == ChromaFormat::grey ? 1 : 3; }
+  constexpr int planes() const { return chroma == ChromaFormat::grey ? 1 : 3 + has_alpha; }
+  static constexpr bool is_chroma(int plane) { return plane == 1 || plane == 2; }
   constexpr int shift_x(int plane) const {
-    return plane > 0 && (chroma == ChromaFormat::yuv420 || chroma == ChromaFormat::yuv422);
+    return is_chroma(plane) && (chroma == ChromaFormat::yuv420 || chroma == ChromaFormat::yuv422);
   }
-  constexpr int shift_y(int plane) const { return plane > 0 && chroma == ChromaFormat::yuv420; }
+  constexpr int shift_y(int plane) const {
+    return is_chroma(plane) && chroma == ChromaFormat::yuv420;
+  }
   constexpr int plane_width(int plane) const { return (width + shift_x(plane)) >> shift_x(plane); }
   constexpr int plane_height(int plane) const {
     return (height + shift_y(plane)) >> shift_y(plane);
   }
-  constexpr int depth(int plane) const { return plane == 0 ? luma_depth : chroma_depth; }
+  constexpr int depth(int plane) const { return is_chroma(plane) ? chroma_depth : luma_depth; }
   /// All planes share one sample type: uint8_t or uint16_t.
   constexpr int bytes_per_sample() const { return luma_depth > 8 || chroma_depth > 8 ? 2 : 1; }
 };
@@ -76,8 +82,8 @@ class Picture {
   PictureFormat format_;
   int margin_ = 0;
   std::unique_ptr<uint8_t, Free> memory_;
-  std::array<uint8_t*, 3> origins_{};
-  std::array<ptrdiff_t, 3> strides_{};
+  std::array<uint8_t*, kMaxPlanes> origins_{};
+  std::array<ptrdiff_t, kMaxPlanes> strides_{};
 };
 
 }  // namespace tesela

@@ -93,7 +93,7 @@ constexpr std::array<Method, 3> kMethods{{{"MD5", md5}, {"CRC", crc}, {"checksum
 }  // namespace
 
 PictureHash hash_picture(const Picture& picture, HashKind kind) {
-  PictureHash hash{kind, picture.format().planes()};
+  PictureHash hash{kind, std::min(picture.format().planes(), 3)};  // It has no place for alpha.
   for (int plane = 0; plane < hash.planes; ++plane) {
     hash.digests[plane] = kMethods[static_cast<int>(kind)].hash(picture, plane);
   }

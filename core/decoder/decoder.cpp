@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "decoder/bounded/bounded_decoder.h"
 #include "decoder/stream_decoder.h"
 #include "syntax/packet.h"
 
@@ -21,7 +22,7 @@ Status start(std::unique_ptr<StreamDecoder> made, std::unique_ptr<Decoder>& deco
 Status open_for_sequence(UnitType kind, const DecoderSettings& settings, const Logger& log,
                          std::unique_ptr<Decoder>& decoder) {
   if (kind == UnitType::sequence) return start(make_packet_decoder(settings, log), decoder);
-  return unknown_unit(kind);
+  return bounded::open_decoder(settings, log, decoder);
 }
 
 /// Hands Tesela packets, whole, to the decoder for the kind of the latest sequence header.

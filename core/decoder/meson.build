@@ -1,5 +1,7 @@
 core_sources += files(
   'block_export.cpp',
+  'bounded/bounded_decoder.cpp',
+  'bounded/picture_decoder.cpp',
   'coefficient_reader.cpp',
   'ctu_reader.cpp',
   'decoder.cpp',

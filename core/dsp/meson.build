@@ -14,6 +14,8 @@ core_sources += files(
   'inverse_transform_vector.cpp',
   'quantise.cpp',
   'quantise_vector.cpp',
+  'regression.cpp',
+  'regression_vector.cpp',
   'sao.cpp',
   'sao_statistics.cpp',
   'sao_statistics_vector.cpp',

@@ -17,10 +17,12 @@ constexpr float kCrfOffset = 13.0F;
 constexpr float kCrfOffsetWithoutPropagation = 3.0F;
 
 Status check_format(const PictureFormat& format, Codec codec) {
-  if (format.width < 1 || format.height < 1 || format.width > kMaxPictureSide ||
-      format.height > kMaxPictureSide) {
-    return invalid_argument("the picture size ", format.width, "x", format.height,
-                            " is outside 1x1 to ", kMaxPictureSide, "x", kMaxPictureSide);
+  TESELA_TRY(check_size(format));
+  if (format.has_alpha || format.luma_depth > 12) {
+    return unsupported(codec == Codec::hevc ? "HEVC" : "lossy coding", " cannot hold ",
+                       format.has_alpha ? "alpha" : "more than 12 bits",
+                       ": use the tesela codec with -lossless 1 or -max_error, or convert with "
+                       "-pix_fmt, for example to yuv420p10 or gbrp12");
   }
   if (format.luma_depth != format.chroma_depth || format.luma_depth < 8 || format.luma_depth > 12) {
     return unsupported(codec == Codec::hevc ? "HEVC" : "lossy coding",
@@ -133,6 +135,15 @@ float base_qp_of(const Config& config) {
 }
 
 }  // namespace
+
+Status check_size(const PictureFormat& format) {
+  if (format.width < 1 || format.height < 1 || format.width > kMaxPictureSide ||
+      format.height > kMaxPictureSide) {
+    return invalid_argument("the picture size ", format.width, "x", format.height,
+                            " is outside 1x1 to ", kMaxPictureSide, "x", kMaxPictureSide);
+  }
+  return {};
+}
 
 Status make_config(const EncoderSettings& settings, const Logger& log, Config& config) {
   TESELA_TRY(check_format(settings.format, settings.codec));

@@ -42,4 +42,6 @@ struct Config {
 
 Status make_config(const EncoderSettings& settings, const Logger& log, Config& config);
 
+Status check_size(const PictureFormat& format);
+
 }  // namespace tesela

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "encoder/bounded/bounded_encoder.h"
 #include "encoder/job_planner.h"
 #include "encoder/lookahead/lookahead.h"
 #include "encoder/packager.h"
@@ -160,6 +161,7 @@ Status open_pipeline(Config config, const Logger& log, std::unique_ptr<Encoder>&
 
 Status Encoder::open(const EncoderSettings& settings, const Logger& log,
                      std::unique_ptr<Encoder>& encoder) {
+  if (settings.is_bounded()) return bounded::open_encoder(settings, log, encoder);
   Config config;
   TESELA_TRY(make_config(settings, log, config));
   return settings.format.bytes_per_sample() == 1

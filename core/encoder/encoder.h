@@ -16,7 +16,8 @@ namespace tesela {
 
 /// A picture in the format of the settings. The encoder copies what it needs.
 struct InputPicture {
-  std::array<Plane<const uint8_t>, 3> planes{};  ///< Strides are in bytes, and may be negative.
+  std::array<Plane<const uint8_t>, kMaxPlanes>
+      planes{};  ///< Strides are in bytes, and may be negative.
   int64_t pts = 0;
   int64_t duration = 0;
   bool force_key = false;

@@ -1,4 +1,13 @@
 core_sources += files(
+  'bounded/bounded_encoder.cpp',
+  'bounded/effort.cpp',
+  'bounded/filter_fitter.cpp',
+  'bounded/least_squares.cpp',
+  'bounded/mode_chooser.cpp',
+  'bounded/picture_encoder.cpp',
+  'bounded/slice_encoder.cpp',
+  'bounded/value_survey.cpp',
+  'bounded/vector_search.cpp',
   'config.cpp',
   'encoder.cpp',
   'job_planner.cpp',

@@ -76,6 +76,12 @@ struct EncoderSettings {
   // Only in Tesela.
   MatrixMethod matrix_method = MatrixMethod::shortest;
   CbfContext cbf_context = CbfContext::size;
+  std::optional<int> max_error;
+  bool clip = true;
+  std::optional<int> slices;
+
+  /// Whether samples are coded by range-bounded coding, and not in transformed blocks.
+  bool is_bounded() const { return codec == Codec::tesela && (lossless || max_error); }
 };
 
 }  // namespace tesela

@@ -106,6 +106,11 @@ void write_slice_type(NalType type, BitWriter& bits) {
   bits.write(static_cast<int>(unit) - kBeforeSliceTypes, kSliceTypeBits);
 }
 
+Bytes without_crc(Bytes packet) {
+  const size_t crc_size = packet.size() <= kLargestSmallPacket ? kSmallCrcSize : kLargeCrcSize;
+  return packet.first(packet.size() - std::min(crc_size, packet.size()));
+}
+
 Status split_packet(Bytes packet, std::vector<Unit>& units) {
   units.clear();
   if (packet.size() == 1) {
@@ -113,8 +118,8 @@ Status split_packet(Bytes packet, std::vector<Unit>& units) {
     return packet[0] == show_packet(packet[0] >> 4) ? Status() : wrong_crc(packet);
   }
   if (packet.size() <= kSmallCrcSize) return wrong_crc(packet);
-  const size_t crc_size = packet.size() <= kLargestSmallPacket ? kSmallCrcSize : kLargeCrcSize;
-  const Bytes body = packet.first(packet.size() - crc_size);
+  const Bytes body = without_crc(packet);
+  const size_t crc_size = packet.size() - body.size();
   for (Bytes rest = body; !rest.empty();) {
     const std::optional<Unit> unit = take_unit(rest);
     if (!unit) {

@@ -63,6 +63,8 @@ struct Unit {
 /// Replaces `units` with those of `packet`, and checks the CRC. After an error, `units` has what
 /// could be made out.
 Status split_packet(std::span<const uint8_t> packet, std::vector<Unit>& units);
+/// A packet's units, with their lengths.
+std::span<const uint8_t> without_crc(std::span<const uint8_t> packet);
 /// The type of the sequence unit that `packet` starts with, if it does. The CRC is not checked.
 std::optional<UnitType> sequence_type_of(std::span<const uint8_t> packet);
 /// The error for a unit that this version cannot decode.

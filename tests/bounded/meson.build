@@ -1,3 +1,6 @@
 unit_tests += {'bounded': files(
+  'damage_test.cpp',
+  'distribution_test.cpp',
+  'round_trip_test.cpp',
   'vector_forms_test.cpp',
 )}

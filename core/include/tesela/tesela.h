@@ -140,6 +140,9 @@ typedef struct TeselaVideo {
   TeselaChromaLocation chroma_location;
   TeselaRational sample_aspect; /**< Numerator 0 if unknown. */
   TeselaRational frame_rate;    /**< Numerator 0 if unknown; an encoder then assumes 25. */
+  /** Not 0 if there is a fourth plane, shaped like luma. It needs the Tesela format with the option
+   * lossless or max-error, as do depths above 12. Grey has no alpha. */
+  int32_t has_alpha;
 
   /* The decoder sets the rest; the encoder does not read it. */
   /** The coded picture, relative to the visible one. All its samples can be read. */
@@ -213,7 +216,7 @@ enum {
 
 typedef struct TeselaPicture {
   size_t struct_size;
-  /** The first visible sample of Y, Cb and Cr; grey has one plane. The fourth is reserved. */
+  /** The first visible sample of Y, Cb, Cr and alpha, if any; grey has one plane. */
   const void* planes[4];
   ptrdiff_t strides[4]; /**< In bytes; may be negative in an encoder's input. */
   int64_t pts;          /**< Times are in any unit that you choose. */

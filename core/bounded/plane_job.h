@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "base/plane.h"
+#include "bounded/distribution.h"
+#include "bounded/filter.h"
+#include "bounded/level_plane.h"
+
+namespace tesela::bounded {
+
+/// How a block is coded. Each value from `fitted` on names a class of filters.
+enum Mode : uint8_t { kCopy, kRepeatAbove, kRepeatLeft, kStored, kRecalled, kFitted };
+
+inline constexpr int kModeBits = 5;
+inline constexpr int kMaxClasses = (1 << kModeBits) - kFitted;
+
+/// The levels that a plane's samples may take.
+struct Bounds {
+  bool operator==(const Bounds&) const = default;
+  int step() const { return 2 * tolerance + 1; }
+
+  int low = 0;
+  int high = 0;
+  bool piles_low = false;
+  bool piles_high = false;
+  int tolerance = 0;  ///< Errors are coded in cells of 2 * tolerance + 1 levels.
+};
+
+class Recall;
+
+/// All that coding the samples of one plane of a slice takes.
+struct PlaneJob {
+  ptrdiff_t offset_of(int x, int y) const { return y * samples->stride() + x; }
+
+  const LevelPlane* source = nullptr;  ///< Only in an encoder.
+  LevelPlane* samples = nullptr;
+  LevelPlane* errors = nullptr;
+  /// The sizes of the errors, in quarters of a level or of a cell.
+  LevelPlane* sizes = nullptr;
+  /// The last picture, moved; in a key picture there is none.
+  const LevelPlane* nearest = nullptr;
+  /// Earlier planes of the same size, if any, and the errors of the first of them.
+  std::array<const LevelPlane*, 2> companions{};
+  const LevelPlane* companion_errors = nullptr;
+
+  Bounds bounds;
+  bool clips = true;
+  Taps prediction_taps;
+  Taps scale_taps;
+  const Grid<uint8_t>* modes = nullptr;
+  const FilterClass* classes = nullptr;
+  FilterClass first_row;  ///< It stands in for every class where nothing lies above.
+  Distributions* distributions = nullptr;
+  Recall* recall = nullptr;
+};
+
+}  // namespace tesela::bounded

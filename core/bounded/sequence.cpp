@@ -1,0 +1,60 @@
+#include "bounded/sequence.h"
+
+#include "syntax/field_coder.h"
+#include "syntax/packet.h"
+
+namespace tesela::bounded {
+namespace {
+
+constexpr const char* kName = "bounded sequence header";
+
+void describe(FieldCoder& io, Sequence& sequence) {
+  PictureFormat& format = sequence.format;
+  io.ue("width", format.width, {1, kMaxPictureSide});
+  io.ue("height", format.height, {1, kMaxPictureSide});
+  io.bits("chroma_format", format.chroma, 2);
+  if (format.chroma != ChromaFormat::grey) io.flag("has_alpha", format.has_alpha);
+  io.ue("depth", format.luma_depth, {8, kMaxDepth});
+  format.chroma_depth = format.luma_depth;
+
+  Layout& layout = sequence.layout;
+  io.ue("slices", layout.slices, {1, most_slices(format)});
+  io.ue("references", layout.references, {0, kMaxReferences});
+  io.ue("own_pairs", layout.own_pairs, {Layout::kMinOwnPairs, Layout::kMaxPairsOfSource});
+  io.ue("guide_pairs", layout.guide_pairs, {1, Layout::kMaxGuidePairs});
+  io.ue("nearest_pairs", layout.nearest_pairs, {1, Layout::kMaxPairsOfSource});
+  io.ue("farther_pairs", layout.farther_pairs, {1, Layout::kMaxPairsOfSource});
+  io.flag("wide_scale", layout.wide_scale);
+  io.flag("clips", layout.clips);
+
+  describe_vui_signal(io, sequence.vui);
+  if (io.present("has_timing", sequence.vui.timing)) describe(io, *sequence.vui.timing);
+}
+
+}  // namespace
+
+Status write_sequence(Sequence sequence, BitWriter& bits) {
+  write_sequence_start(0, bits);
+  FieldCoder io(bits, kName);
+  describe(io, sequence);
+  bits.write_trailing_bits();
+  return io.status();
+}
+
+Status read_sequence(std::span<const uint8_t> payload, Sequence& sequence) {
+  BitReader bits(payload);
+  uint32_t tool_flags = 0;
+  TESELA_TRY(read_sequence_start(bits, 0, tool_flags));
+  FieldCoder io(bits, kName);
+  sequence = {};
+  describe(io, sequence);
+  return io.status();
+}
+
+Sps sps_for_messages(bool has_fields) {
+  Sps sps;
+  sps.vui.frame_field_info = has_fields;
+  return sps;
+}
+
+}  // namespace tesela::bounded

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <span>
+
+#include "base/status.h"
+#include "bitstream/bit_writer.h"
+#include "bounded/layout.h"
+#include "syntax/sps.h"
+
+namespace tesela::bounded {
+
+inline constexpr int kMaxDepth = 16;
+
+/// The header of a range-bounded sequence.
+struct Sequence {
+  PictureFormat format;
+  Layout layout;
+  Vui vui;  ///< Only its signal and timing are sent.
+};
+
+Status write_sequence(Sequence sequence, BitWriter& bits);
+Status read_sequence(std::span<const uint8_t> payload, Sequence& sequence);
+
+/// All that SEI messages need of an SPS. With `has_fields`, picture timing gives the field order.
+Sps sps_for_messages(bool has_fields);
+
+}  // namespace tesela::bounded

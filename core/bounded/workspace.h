@@ -1,0 +1,71 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "base/picture.h"
+#include "bounded/slice_state.h"
+#include "dsp/inter.h"
+
+namespace tesela::bounded {
+
+/// Calls `function` with a value of the format's sample type.
+template <typename Function>
+decltype(auto) with_sample_type(const PictureFormat& format, Function function) {
+  return format.bytes_per_sample() == 1 ? function(uint8_t{}) : function(uint16_t{});
+}
+
+/// One slice of one picture.
+struct SliceJob {
+  Block area(int plane) const { return slice_area(format, layout.slices, index, plane); }
+
+  const PictureFormat& format;
+  const Layout& layout;
+  int index;
+  std::span<const Picture* const> references;  ///< The nearest first, with margins of kMargin.
+  SliceState& state;
+};
+
+/// Fills a slice of `picture` from `from`, or with grey if there is none.
+void repeat_slice(const SliceJob& slice, const Picture* from, Picture& picture);
+
+/// Fills the margin of `picture` beside a slice.
+void extend_slice(const SliceJob& slice, Picture& picture);
+
+/// The planes that one thread needs while it codes a slice.
+class Workspace {
+ public:
+  explicit Workspace(InstructionSet set) : shallow_(set), deep_(set) {}
+
+  /// Moves the references and gathers the taps. The state has the slice's motion and the plane's
+  /// map and bounds. Planes come in order.
+  PlaneJob begin_plane(const SliceJob& slice, int plane);
+  /// Readies a coded plane to guide the later ones.
+  void end_plane(const SliceJob& slice, int plane);
+  void store_plane(const SliceJob& slice, int plane, Picture& picture) const;
+  /// Hands the sizes of the errors over to the next picture.
+  void end_slice(const SliceJob& slice);
+
+ private:
+  struct Coded {
+    LevelPlane samples;
+    LevelPlane errors;
+    LevelPlane sizes;
+  };
+
+  template <typename Pixel>
+  void compensate(const SliceJob& slice, int plane, int reference);
+  void add_guides(const SliceJob& slice, int plane, PlaneJob& job);
+  void add_references(const SliceJob& slice, int plane, PlaneJob& job);
+
+  InterKernels<uint8_t> shallow_;
+  InterKernels<uint16_t> deep_;
+  std::array<Coded, kMaxPlanes> planes_;
+  Coded reduced_luma_;
+  Picture moved_;
+  std::array<LevelPlane, kMaxReferences> moved_levels_;
+  LevelPlane disagreement_;
+};
+
+}  // namespace tesela::bounded

@@ -1,0 +1,178 @@
+#include "decoder/bounded/bounded_decoder.h"
+
+#include <deque>
+#include <optional>
+
+#include "base/pool.h"
+#include "bounded/sequence.h"
+#include "coding/picture_hash.h"
+#include "decoder/bounded/picture_decoder.h"
+#include "decoder/pipeline.h"
+#include "syntax/packet.h"
+
+namespace tesela::bounded {
+namespace {
+
+using Bytes = std::span<const uint8_t>;
+
+class BoundedDecoder final : public Decoder {
+ public:
+  BoundedDecoder(const DecoderSettings& settings, const Logger& log)
+      : settings_(settings), log_(log), on_damage_(settings, log) {}
+  ~BoundedDecoder() override { scheduler_.stop(); }
+
+  Status start() { return scheduler_.start(settings_.threads); }
+
+  Status set_header(Bytes header) override {
+    Bytes packet;
+    TESELA_TRY(open_container_header(header, packet));
+    TESELA_TRY(split_packet(packet, units_));
+    SeiMessages unused;
+    return read_units(unused);
+  }
+
+  const StreamInfo* stream_info() const override { return stream_ ? &*stream_ : nullptr; }
+  void set_skipping(SkipPictures skip) override { skip_ = skip; }
+  Status drain() override { return {}; }
+
+  Status send(Bytes packet, const PacketStamp& stamp) override {
+    SeiMessages messages;
+    Status framing = split_packet(packet, units_);
+    if (framing.ok()) framing = read_units(messages);
+    if (framing.ok() && units_.back().type != UnitType::bounded_picture) {
+      framing = invalid_data("a packet holds no picture");
+    }
+    TESELA_TRY(on_damage_(framing));
+    if (!stream_) return {};
+    const bool is_key = sequence_type_of(packet).has_value();
+    if (skip_ == SkipPictures::all || (skip_ >= SkipPictures::non_intra && !is_key)) return {};
+
+    const std::shared_ptr<DecodedPicture> decoded = pool_.acquire();
+    const Status status = decode(picture_payload(packet), messages, decoded);
+    TESELA_TRY(on_damage_(status));
+    describe(std::move(messages.metadata), *decoded);
+    decoded->stamp = stamp;
+    decoded->is_corrupt = !status.ok() || !framing.ok();
+    ready_.push_back(decoded);
+    return {};
+  }
+
+  Status receive(std::shared_ptr<const DecodedPicture>& picture) override {
+    picture.reset();
+    if (ready_.empty()) return {};
+    picture = std::move(ready_.front());
+    ready_.pop_front();
+    return {};
+  }
+
+  void flush() override {
+    ready_.clear();
+    pictures_.reset();
+  }
+
+ private:
+  Status read_units(SeiMessages& messages) {
+    for (const Unit& unit : units_) {
+      if (unit.type == UnitType::bounded_sequence) {
+        TESELA_TRY(begin_sequence(unit.payload()));
+      } else if (unit.type == UnitType::prefix_sei || unit.type == UnitType::suffix_sei) {
+        const NalType type =
+            unit.type == UnitType::prefix_sei ? NalType::prefix_sei : NalType::suffix_sei;
+        const Status status = read_sei(unit.payload(), type, &message_sps_, messages);
+        if (!status.ok()) log_(LogLevel::warning, status.message());
+      } else if (unit.type > UnitType::bounded_picture && unit.type < UnitType::filler) {
+        return unknown_unit(unit.type);
+      } else if (unit.type != UnitType::bounded_picture && !is_ignorable(unit.type)) {
+        return invalid_data("a unit does not belong to its kind of sequence");
+      }
+    }
+    return {};
+  }
+
+  Status begin_sequence(Bytes payload) {
+    Sequence sequence;
+    Status status = read_sequence(payload, sequence);
+    const PictureFormat& format = sequence.format;
+    if (status.ok() && int64_t{format.width} * format.height > settings_.max_pixels) {
+      status = unsupported("pictures of ", format.width, "x", format.height,
+                           " exceed the limit of ", settings_.max_pixels, " pixels");
+    }
+    if (!status.ok()) {
+      stream_.reset();
+      return status;
+    }
+    if (!stream_ || format != stream_->format || sequence.layout != layout_) pictures_.reset();
+    layout_ = sequence.layout;
+    stream_ = {.format = format,
+               .visible = {0, 0, format.width, format.height},
+               .signal = sequence.vui.signal,
+               .frame_rate = sequence.vui.frame_rate()};
+    return {};
+  }
+
+  /// If the units cannot be made out, the slices can still be found from the end of the packet.
+  Bytes picture_payload(Bytes packet) const {
+    if (!units_.empty() && units_.back().type == UnitType::bounded_picture) {
+      return units_.back().payload();
+    }
+    return without_crc(packet);
+  }
+
+  Status decode(Bytes payload, const SeiMessages& messages,
+                const std::shared_ptr<DecodedPicture>& decoded) {
+    if (!pictures_) {
+      pictures_.emplace(stream_->format, layout_, best_instruction_set(settings_.instruction_limit),
+                        scheduler_);
+    }
+    TESELA_TRY(pictures_->decode(payload, {decoded, &decoded->picture}));
+    if (!settings_.verify_hashes || !messages.hash) return {};
+    return verify_picture_hash(decoded->picture, *messages.hash);
+  }
+
+  void describe(PictureMetadata metadata, DecodedPicture& decoded) const {
+    decoded.stream = *stream_;
+    decoded.metadata = std::move(metadata);
+    decoded.is_key = pictures_->is_key();
+    decoded.type = decoded.is_key ? PictureType::intra : PictureType::predicted;
+    decoded.vectors.clear();
+    for (int slice = 0; settings_.export_blocks && slice < layout_.slices; ++slice) {
+      if (const Grid<Vector>* vectors = pictures_->vectors(slice)) {
+        export_vectors(*vectors, slice_area(stream_->format, layout_.slices, slice, 0).y, decoded);
+      }
+    }
+  }
+
+  static void export_vectors(const Grid<Vector>& vectors, int top, DecodedPicture& decoded) {
+    for (int row = 0; row < vectors.rows(); ++row) {
+      for (int column = 0; column < vectors.columns(); ++column) {
+        const Block area{column * kMotionSide, top + row * kMotionSide, kMotionSide, kMotionSide};
+        decoded.vectors.push_back({area, vectors(column, row).x, vectors(column, row).y, -1});
+      }
+    }
+  }
+
+  const DecoderSettings settings_;
+  const Logger log_;
+  const DamagePolicy on_damage_;
+  const Sps message_sps_ = sps_for_messages(true);
+  Scheduler scheduler_;
+  SkipPictures skip_ = SkipPictures::none;
+  std::optional<StreamInfo> stream_;
+  Layout layout_;
+  std::optional<PictureDecoder> pictures_;
+  Pool<DecodedPicture> pool_;
+  std::deque<std::shared_ptr<const DecodedPicture>> ready_;
+  std::vector<Unit> units_;
+};
+
+}  // namespace
+
+Status open_decoder(const DecoderSettings& settings, const Logger& log,
+                    std::unique_ptr<Decoder>& decoder) {
+  auto opened = std::make_unique<BoundedDecoder>(settings, log);
+  TESELA_TRY(opened->start());
+  decoder = std::move(opened);
+  return {};
+}
+
+}  // namespace tesela::bounded

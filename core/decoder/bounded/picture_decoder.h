@@ -1,0 +1,69 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "bounded/reference_list.h"
+#include "bounded/sample_loop.h"
+#include "bounded/slice_runner.h"
+#include "bounded/workspace.h"
+
+namespace tesela::bounded {
+
+/// Decodes the range-bounded pictures of one sequence, each with its slices side by side.
+class PictureDecoder {
+ public:
+  PictureDecoder(const PictureFormat& format, const Layout& layout, InstructionSet set,
+                 Scheduler& scheduler);
+
+  /// Fills and keeps `picture`. If it gives `invalid_data`, slices that could not be decoded
+  /// repeat the picture before.
+  Status decode(std::span<const uint8_t> payload, const std::shared_ptr<Picture>& picture);
+  /// Of the last picture.
+  bool is_key() const { return is_key_; }
+  /// Those into the nearest reference; null if the slice had none.
+  const Grid<Vector>* vectors(int slice) const {
+    return slices_[slice].has_motion ? slices_[slice].state.motion.data() : nullptr;
+  }
+
+ private:
+  enum class Outcome { decoded, damaged, out_of_step };
+
+  struct Slice {
+    SliceState state;
+    int next_number = -1;  ///< The picture that the state is ready for; -1 for a key picture only.
+    bool is_key = false;
+    bool has_motion = false;
+    Outcome outcome = Outcome::decoded;
+  };
+
+  struct Worker {
+    explicit Worker(InstructionSet set) : workspace(set) {}
+
+    Workspace workspace;
+    std::vector<uint16_t> values;
+  };
+
+  void decode_slice(int index, int thread);
+  Outcome read_slice(int index, Worker& worker);
+  bool read_plane(const SliceJob& job, int plane, AnsDecoder& ans, Worker& worker) const;
+  Status report(bool is_framed);
+
+  const PictureFormat format_;
+  const Layout layout_;
+  const SampleLoops loops_;
+  Scheduler& scheduler_;
+  SliceRunner runner_;
+  std::vector<Slice> slices_;
+  std::vector<Worker> workers_;
+  ReferenceList references_;
+  bool has_damaged_references_ = false;
+
+  // Of the picture being decoded.
+  std::vector<std::span<const uint8_t>> bodies_;
+  Picture* picture_ = nullptr;
+  bool is_key_ = false;
+};
+
+}  // namespace tesela::bounded

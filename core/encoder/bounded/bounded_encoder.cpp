@@ -1,0 +1,163 @@
+#include "encoder/bounded/bounded_encoder.h"
+
+#include <deque>
+
+#include "bounded/sequence.h"
+#include "coding/picture_hash.h"
+#include "encoder/bounded/picture_encoder.h"
+#include "encoder/config.h"
+#include "syntax/packet.h"
+
+namespace tesela::bounded {
+namespace {
+
+Status check_format(const PictureFormat& format) {
+  TESELA_TRY(check_size(format));
+  if (format.luma_depth != format.chroma_depth || format.luma_depth < 8 ||
+      format.luma_depth > kMaxDepth) {
+    return unsupported("range-bounded coding needs samples of 8 to ", kMaxDepth,
+                       " bits, the same in all planes, not ", format.luma_depth, " and ",
+                       format.chroma_depth);
+  }
+  if (format.has_alpha && format.chroma == ChromaFormat::grey) {
+    return unsupported("grey cannot have alpha: use 4:4:4");
+  }
+  return {};
+}
+
+Status choose_effort(const EncoderSettings& settings, Effort& effort) {
+  effort = effort_for(static_cast<int>(settings.preset), settings.tune == Tune::fastdecode);
+  Layout& layout = effort.layout;
+  layout.clips = settings.clip;
+  layout.slices = settings.slices.value_or(default_slices(settings.format));
+  if (layout.slices > most_slices(settings.format)) {
+    return invalid_argument("slices accepts at most ", most_slices(settings.format),
+                            " for pictures of ", settings.format.height, " rows");
+  }
+  if (settings.references > kMaxReferences) {
+    return invalid_argument("refs accepts 1 to ", kMaxReferences, " in range-bounded coding");
+  }
+  layout.references =
+      std::min(settings.references.value_or(layout.references), settings.key_interval - 1);
+  return {};
+}
+
+class BoundedEncoder final : public Encoder {
+ public:
+  BoundedEncoder(EncoderSettings settings, Logger log)
+      : settings_(std::move(settings)), log_(std::move(log)) {}
+  ~BoundedEncoder() override { scheduler_.stop(); }
+
+  Status start() {
+    Effort effort;
+    TESELA_TRY(choose_effort(settings_, effort));
+    Sequence sequence{settings_.format, effort.layout, {}};
+    sequence.vui.signal = settings_.signal;
+    sequence.vui.set_frame_rate(settings_.frame_rate);
+    TESELA_TRY(write_sequence(sequence, sequence_));
+    writer_.add(UnitType::bounded_sequence, sequence_.bytes());
+    writer_.finish(headers_);
+    headers_ = make_container_header(headers_);
+    TESELA_TRY(scheduler_.start(settings_.threads));
+    pictures_.emplace(settings_.format, effort, settings_.max_error.value_or(0),
+                      best_instruction_set(settings_.instruction_limit), scheduler_);
+    return {};
+  }
+
+  std::span<const uint8_t> headers() const override { return headers_; }
+  int reorder_depth() const override { return 0; }
+
+  Status send(const InputPicture* picture) override {
+    if (picture == nullptr) return {};
+    const bool is_key = picture->force_key || until_key_ == 0;
+    TESELA_TRY(pictures_->encode(picture->planes, is_key, payload_));
+    until_key_ = (is_key ? settings_.key_interval : until_key_) - 1;
+
+    if (is_key) writer_.add(UnitType::bounded_sequence, sequence_.bytes());
+    TESELA_TRY(write_messages(picture->metadata));
+    writer_.add(UnitType::bounded_picture, payload_);
+    Packet& packet = ready_.emplace_back();
+    packet.data = std::move(current_.data);  // For its memory.
+    writer_.finish(packet.data);
+    packet.pts = packet.dts = picture->pts;
+    packet.duration = picture->duration;
+    packet.is_key = is_key;
+    packet.type = is_key ? PictureType::intra : PictureType::predicted;
+    if (settings_.keep_reconstruction) packet.reconstruction = pictures_->reconstruction();
+    ++totals_[!is_key].pictures;
+    totals_[!is_key].bytes += std::ssize(packet.data);
+    return {};
+  }
+
+  Status receive(const Packet*& packet) override {
+    packet = nullptr;
+    if (ready_.empty()) return {};
+    current_ = std::move(ready_.front());
+    ready_.pop_front();
+    packet = &current_;
+    return {};
+  }
+
+  void log_summary() const override {
+    for (const bool is_predicted : {false, true}) {
+      const auto [pictures, bytes] = totals_[is_predicted];
+      if (pictures == 0) continue;
+      log_(LogLevel::info, is_predicted ? "P" : "I", " pictures: ", pictures, ", ", 8 * bytes,
+           " bits");
+    }
+    constexpr const char* kNames[] = {"copied", "as above", "as left",
+                                      "stored", "recalled", "fitted"};
+    std::string counts;
+    for (int mode = 0; mode <= kFitted; ++mode) {
+      counts += concat(mode > 0 ? ", " : "", kNames[mode], " ",
+                       pictures_->blocks_with(static_cast<Mode>(mode)));
+    }
+    log_(LogLevel::verbose, "8x8 blocks by mode: ", counts);
+  }
+
+ private:
+  struct Totals {
+    int64_t pictures = 0;
+    int64_t bytes = 0;
+  };
+
+  Status write_messages(const PictureMetadata& metadata) {
+    const UnitSink sink = [this](NalType type, std::span<const uint8_t> payload) {
+      writer_.add(type == NalType::prefix_sei ? UnitType::prefix_sei : UnitType::suffix_sei,
+                  payload);
+    };
+    if (settings_.picture_hash) {
+      write_hash_sei(hash_picture(*pictures_->reconstruction(), HashKind::md5), sink);
+    }
+    SeiMessages messages;
+    messages.metadata = metadata;
+    return write_prefix_sei(
+        messages, sps_for_messages(metadata.field_order != FieldOrder::progressive), sink);
+  }
+
+  const EncoderSettings settings_;
+  const Logger log_;
+  Scheduler scheduler_;
+  std::optional<PictureEncoder> pictures_;
+  BitWriter sequence_;
+  std::vector<uint8_t> headers_;
+  int until_key_ = 0;
+  std::vector<uint8_t> payload_;
+  PacketWriter writer_;
+  std::deque<Packet> ready_;
+  Packet current_;
+  std::array<Totals, 2> totals_;  ///< Of key pictures, and of the others.
+};
+
+}  // namespace
+
+Status open_encoder(const EncoderSettings& settings, const Logger& log,
+                    std::unique_ptr<Encoder>& encoder) {
+  TESELA_TRY(check_format(settings.format));
+  auto opened = std::make_unique<BoundedEncoder>(settings, log);
+  TESELA_TRY(opened->start());
+  encoder = std::move(opened);
+  return {};
+}
+
+}  // namespace tesela::bounded
