@@ -1,0 +1,136 @@
+"""Range-bounded coding through ffmpeg: -c:v tesela with -lossless 1 or -max_error."""
+
+import re
+
+import numpy as np
+import pytest
+
+import bounded_oracle
+from tools import PLUGIN, checksums, complaints, encode, ffmpeg, probe, source
+
+FORMATS = ["gray", "gray14le", "gray16le", "yuv420p", "yuv422p10le", "yuv444p12le", "yuv420p14le",
+           "yuv444p16le", "gbrp", "gbrp16le", "gbrap", "gbrap12le", "yuva420p", "yuva422p10le",
+           "yuva444p16le"]
+
+
+def bounded(path, options="-lossless 1", video=None):
+    return encode(path, options, video, codec="tesela")
+
+
+def samples(*parts):
+    return np.frombuffer(ffmpeg(*parts, "-f rawvideo -").stdout, np.uint8).astype(int)
+
+
+@pytest.mark.parametrize("pixel_format", FORMATS)
+def test_every_format_is_exact(tmp_path, pixel_format):
+    video = source(frames=4, filters=f"format=gbrap,noise=c3s=20,scale=83:37,format={pixel_format}")
+    path = bounded(tmp_path / "v.mkv", "-lossless 1 -tesela-params hash=1", video)
+    assert probe(path, "streams", env=PLUGIN)[0]["pix_fmt"] == pixel_format
+    assert checksums("-err_detect crccheck -i", path) == checksums(video)
+
+
+@pytest.mark.parametrize("packed", ["uyvy422", "bgr0", "rgb24", "rgba", "nv12", "rgb48le"])
+def test_packed_input_is_exact(tmp_path, packed):
+    video = source(frames=2, filters=f"format={packed}")
+    shown = f"-pix_fmt {'rgb24' if packed == 'bgr0' else packed}"
+    path = bounded(tmp_path / "v.nut", video=video)
+    assert checksums("-i", path, shown) == checksums(video, shown)
+
+
+@pytest.mark.parametrize("suffix", ["mp4", "mov", "nut", "avi"])
+def test_containers(tmp_path, suffix):
+    assert checksums("-i", bounded(tmp_path / f"v.{suffix}")) == checksums(source())
+
+
+def test_max_error_is_reached_and_never_exceeded(tmp_path):
+    sizes = []
+    for limit in (0, 1, 2, 9):
+        path = bounded(tmp_path / "v.mkv", f"-max_error {limit}")
+        assert np.abs(samples("-i", path) - samples(source())).max() == limit
+        sizes.append(path.stat().st_size)
+    assert sizes == sorted(set(sizes), reverse=True)
+
+
+@pytest.mark.parametrize("picture, pixel_format, options", [
+    ("scale=141:19", "yuv420p", "-lossless 1"),
+    ("crop=45:35:4:4", "yuva422p10le", "-max_error 3 -slices 2 -preset fast"),
+    ("crop=44:30:0:0", "gbrp", "-lossless 1 -g 3"),
+    ("crop=44:30:0:0,format=gray", "gray16le", "-lossless 1 -tesela-params clip=0"),
+    ("scale=24:16,format=gray,geq='random(0)*256'", "gray", "-lossless 1"),
+    ("scale=200:64,noise=alls=3:allf=t,trim=end_frame=2", "gray", "-lossless 1 -preset veryfast"),
+    ("format=yuv444p16le,scale=33:17", "yuv444p16le", "-lossless 1 -preset slower"),
+    ("crop=40:32:120:0,loop=1:1:1", "yuv420p", "-lossless 1 -slices 2 -preset ultrafast"),
+])
+def test_a_decoder_written_from_the_docs_agrees(tmp_path, picture, pixel_format, options):
+    video = ["-f", "lavfi", "-i", f"testsrc2=s=176x144:d=0.2,{picture},format={pixel_format}"]
+    path = bounded(tmp_path / "v.nut", options, video)
+    data = path.read_bytes()
+    packets = [data[int(packet["pos"]):][:int(packet["size"])]
+               for packet in probe(path, "packets", env=PLUGIN)]
+    decoded = ffmpeg("-i", path, "-fps_mode passthrough -f rawvideo -").stdout
+    sample = np.uint16 if pixel_format.endswith("le") else np.uint8
+    assert bounded_oracle.decode(packets) == np.frombuffer(decoded, sample).tolist()
+
+
+def test_bytes_do_not_depend_on_the_machine(tmp_path):
+    files = [bounded(tmp_path / "v.nut", f"-lossless 1 -bitexact {machine}").read_bytes()
+             for machine in ("-threads 1 -cpuflags 0", "-threads 5")]
+    assert files[0] == files[1]
+
+
+@pytest.mark.parametrize("option", ["-preset ultrafast", "-preset placebo", "-tune fastdecode",
+                                    "-refs 1", "-slices 5", "-g 1", "-tesela-params clip=0"])
+def test_options_take_effect(tmp_path, option):
+    usual = bounded(tmp_path / "usual.nut", "-lossless 1 -bitexact")
+    path = bounded(tmp_path / "v.nut", f"-lossless 1 -bitexact {option}")
+    assert path.read_bytes() != usual.read_bytes()
+    assert checksums("-i", path) == checksums(source())
+
+
+def test_key_pictures_and_seeking(tmp_path):
+    path = bounded(tmp_path / "v.mkv", "-lossless 1 -g 4 -force_key_frames 0.2")
+    keys = [index for index, packet in enumerate(probe(path, "packets", env=PLUGIN))
+            if "K" in packet["flags"]]
+    assert keys == [0, 4, 5, 9]
+    expected = checksums(source())
+    assert checksums("-ss 0.28 -i", path) == expected[7:]
+    assert checksums("-skip_frame nokey -i", path) == [expected[index] for index in keys]
+
+
+def test_colour_and_fields_survive(tmp_path):
+    path = bounded(tmp_path / "v.avi", "-vf setfield=tff,setsar=4/3 -lossless 1"
+                   " -color_trc smpte2084 -color_range pc", source(frames=2))
+    frame = probe(path, "frames", env=PLUGIN)[1]
+    assert (frame["color_transfer"], frame["color_range"], frame["sample_aspect_ratio"],
+            frame["top_field_first"]) == ("smpte2084", "pc", "4:3", 1)
+
+
+@pytest.mark.parametrize("place", [0, 3, 0.3, 0.8])
+def test_damage_is_reported_and_stays_in_its_slice(tmp_path, place):
+    path = bounded(tmp_path / "v.nut", "-lossless 1 -g 1 -slices 3")
+    packet = probe(path, "packets", env=PLUGIN)[4]
+    data = bytearray(path.read_bytes())
+    data[int(packet["pos"]) + int(place * (1 if place > 1 else int(packet["size"])))] ^= 0x10
+    path.write_bytes(data)
+    done = ffmpeg("-i", path, "-vf extractplanes=y -f rawvideo -")
+    assert "damaged" in done.log
+    decoded = np.frombuffer(done.stdout, np.uint8)
+    wrong = (decoded != samples(source(), "-vf extractplanes=y")).reshape(10, 3, -1).any(axis=2)
+    assert np.argwhere(wrong).tolist() == ([[4, int(3 * place)]] if 0 < place < 1 else [])
+    assert ffmpeg("-xerror -err_detect explode -i", path, "-f null -", check=False).returncode != 0
+
+
+@pytest.mark.parametrize("options, message", [
+    ("-pix_fmt yuva420p", "alpha.*-lossless 1 or -max_error"),
+    ("-pix_fmt gbrp16le -crf 20", "more than 12 bits.*-lossless 1 or -max_error"),
+    ("-lossless 1 -max_error 2", "lossless=1 contradicts max_error=2"),
+    ("-max_error 2 -crf 20", "max_error=2 contradicts crf=20"),
+    ("-lossless 1 -bf 2", "lossless=1 contradicts bf=2"),
+    ("-lossless 1 -tesela-params ctu=32", "contradicts ctu=32"),
+    ("-lossless 1 -refs 5", "refs accepts 1 to 4"),
+    ("-lossless 1 -slices 10", "slices accepts at most 9"),
+    ("-tesela-params clip=0", "clip=0 needs lossless=1 or max-error"),
+])
+def test_refusals(options, message):
+    done = ffmpeg(source(), "-c:v tesela", options, "-f null -", check=False)
+    assert done.returncode != 0 and re.search(message, "\n".join(complaints(done)))
