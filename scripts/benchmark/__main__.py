@@ -7,8 +7,8 @@ import shlex
 import sys
 from pathlib import Path
 
-from . import decoding, encoding
-from .clips import as_y4m, select_clips, videos_in
+from . import decoding, encoding, lossless
+from .clips import as_it_is, as_y4m, select_clips, videos_in
 from .encoders import TESELA, Encoder
 from .plot import plot_curves
 from .process import BenchError, progress
@@ -16,10 +16,12 @@ from .process import BenchError, progress
 DESCRIPTION = """\
 'encode' (the default mode) gives BD-rate and CPU time against other encoders; a negative BD-rate
 means smaller files. 'decode' gives speed and peak memory against FFmpeg's HEVC decoder.
+'lossless' gives size and CPU time of the tesela codec against FFV1.
 
   scripts/bench --preset fast,medium --peer libx265 --peer libsvtav1:6 --metric ssim
   scripts/bench --options '-tesela-params sao=0' --peer hevc_tesela --clips street,anim
   scripts/bench decode --clip-folder ~/clips --stream-folder ~/recordings
+  scripts/bench lossless --setting='-lossless 1' --setting='-max_error 2' --peers
 """
 
 
@@ -37,7 +39,7 @@ def _counts(text: str) -> list[int]:
     return [_count(word) for word in _words(text)]
 
 
-def _add_common_options(parser: argparse.ArgumentParser, depths: str) -> None:
+def _add_common_options(parser: argparse.ArgumentParser, depths: str | None) -> None:
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "tesela-bench")
     add = parser.add_argument
     add("--clips", type=_words, metavar="NAME,...",
@@ -45,7 +47,9 @@ def _add_common_options(parser: argparse.ArgumentParser, depths: str) -> None:
     add("--clip-folder", type=Path, action="append", default=[], metavar="FOLDER",
         help="further clips, each named after its file; may repeat")
     add("--frames", type=_count, help="use at most this many frames of each clip")
-    add("--depth", type=_counts, default=depths, metavar="BITS,...", help="default: %(default)s")
+    if depths:
+        add("--depth", type=_counts, default=depths, metavar="BITS,...",
+            help="default: %(default)s")
     add("--cache", type=lambda text: Path(text).resolve(), default=cache, metavar="FOLDER",
         help="keeps converted clips and encoded streams; default: %(default)s")
 
@@ -78,6 +82,16 @@ def _add_decode_options(parser: argparse.ArgumentParser) -> None:
     add("--repeats", type=_count, default=3, help="the best run counts; default: %(default)s")
     add("--seconds", type=float, default=0.5,
         help="loop short streams for this long in each run; default: %(default)s")
+
+
+def _add_lossless_options(parser: argparse.ArgumentParser) -> None:
+    _add_common_options(parser, depths=None)
+    add = parser.add_argument
+    add("--setting", action="append", metavar="'OPTION ...'",
+        help=f"for the tesela codec; may repeat; default: {', '.join(lossless.SETTINGS)}")
+    add("--peers", action="store_true",
+        help="also compare the first setting's size with libx264 and libx265, which is slow")
+    add("--repeats", type=_count, default=3, help="the best run counts; default: %(default)s")
 
 
 def bench_encoding(options: argparse.Namespace) -> None:
@@ -131,10 +145,29 @@ def bench_decoding(options: argparse.Namespace) -> None:
         print(decoding.speed_table(results), flush=True)
 
 
+def bench_lossless(options: argparse.Namespace) -> None:
+    settings = options.setting or lossless.SETTINGS
+    sources = {clip.name: as_it_is(clip, options.frames, options.cache)
+               for clip in select_clips(options.clip_folder, options.clips)}
+    if not sources:
+        raise BenchError("no clip is selected")
+    results = {name: lossless.measure_clip(name, source, settings, options.repeats)
+               for name, source in sources.items()}
+    for setting in settings:
+        print(f"\n{setting} against FFV1\n")
+        print(lossless.ratio_table(results, setting), flush=True)
+    if options.peers:
+        peers = {name: lossless.peer_sizes(name, source) for name, source in sources.items()}
+        print(f"\nBytes, with {settings[0]}\n")
+        print(lossless.peer_table(results, peers, settings[0]))
+
+
 def main(arguments: list[str]) -> int:
-    mode = arguments.pop(0) if arguments[:1] in (["encode"], ["decode"]) else "encode"
-    add_options, bench = {"encode": (_add_encode_options, bench_encoding),
-                          "decode": (_add_decode_options, bench_decoding)}[mode]
+    modes = {"encode": (_add_encode_options, bench_encoding),
+             "decode": (_add_decode_options, bench_decoding),
+             "lossless": (_add_lossless_options, bench_lossless)}
+    mode = arguments.pop(0) if arguments and arguments[0] in modes else "encode"
+    add_options, bench = modes[mode]
     parser = argparse.ArgumentParser(prog=f"scripts/bench {mode}", description=DESCRIPTION,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     add_options(parser)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from .process import BenchError, creating, ffmpeg, progress, run
+from .process import BenchError, creating, ffmpeg, probe, progress, run
 
 FRAME_RATE = 30
 VIDEO_SUFFIXES = {".264", ".265", ".avi", ".bin", ".bit", ".h264", ".h265", ".hevc", ".m4v",
@@ -88,5 +88,21 @@ def as_y4m(clip: Clip, depth: int, frame_limit: int | None, cache: Path) -> Path
                    *(("-frames:v", str(frames)) if frames else ()),
                    "-vf", "crop=trunc(iw/2)*2:trunc(ih/2)*2:0:0",
                    "-pix_fmt", "yuv420p" if depth == 8 else f"yuv420p{depth}le",
+                   "-strict", "-1", target)
+    return path
+
+
+def as_it_is(clip: Clip, frame_limit: int | None, cache: Path) -> Path:
+    """The clip's own samples at 30 frames a second: in Y4M, or as planar RGB in NUT."""
+    source = _source_file(clip, cache)
+    frames = min((count for count in (clip.frames, frame_limit) if count), default=None)
+    is_rgb = probe(source, "stream=pix_fmt")[0] in ("rgb24", "bgr24", "rgb0", "bgr0", "gbrp")
+    path = cache / f"{clip.name}-{fingerprint(source, frames)}.{'nut' if is_rgb else 'y4m'}"
+    if not path.exists():
+        progress(f"converting {clip.name}")
+        with creating(path) as target:
+            ffmpeg("-r", FRAME_RATE, "-i", source, "-map", "0:v:0",
+                   *(("-frames:v", str(frames)) if frames else ()),
+                   *(("-c:v", "rawvideo", "-pix_fmt", "gbrp") if is_rgb else ()),
                    "-strict", "-1", target)
     return path

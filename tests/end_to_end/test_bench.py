@@ -26,3 +26,10 @@ def test_decoding(bench):
     report = bench("decode --depth 10 --threads 2 --repeats 1 --seconds 0")
     assert len(re.findall(r"\| tiny, 10-bit, \w+, CRF [23]2 .*\dx", report)) == 4
     assert "geometric mean" in report
+
+
+def test_lossless(bench):
+    report = bench("lossless --setting='-lossless 1' --setting='-max_error 2' --repeats 1 --peers")
+    exact, bounded = map(float, re.findall(r"\| mean +\| +\| +(\S+) \|", report))
+    assert 0 < bounded < exact
+    assert "To the best" in report
