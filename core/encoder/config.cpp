@@ -13,8 +13,10 @@ namespace {
 constexpr double kDefaultCrf = 28;
 constexpr int kMinCodingUnit = 8;
 /// From a CRF to a quantiser, so that a value gives about the quality that it gives in x265.
-constexpr float kCrfOffset = 13.0F;
-constexpr float kCrfOffsetWithoutPropagation = 3.0F;
+constexpr float kCrfOffset = 13.5F;
+constexpr float kCrfOffsetWithoutPropagation = 3.5F;
+constexpr float kCrfOffsetForPsnr = 1.5F;
+constexpr float kCrfOffsetForFastestPresets = 2.0F;
 
 Status check_format(const PictureFormat& format, Codec codec) {
   TESELA_TRY(check_size(format));
@@ -131,7 +133,9 @@ float base_qp_of(const Config& config) {
   if (settings.lossless) return 4;  // A step of one: the search weighs errors by it.
   if (settings.qp) return static_cast<float>(*settings.qp);
   return static_cast<float>(settings.crf.value_or(kDefaultCrf)) +
-         (config.propagation ? kCrfOffset : kCrfOffsetWithoutPropagation);
+         (config.propagation ? kCrfOffset : kCrfOffsetWithoutPropagation) +
+         (settings.tune == Tune::psnr ? kCrfOffsetForPsnr : 0) +
+         (settings.preset <= Preset::superfast ? kCrfOffsetForFastestPresets : 0);
 }
 
 }  // namespace

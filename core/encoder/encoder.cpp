@@ -14,14 +14,13 @@ namespace tesela {
 namespace {
 
 constexpr int kMostPicturesInFlight = 48;
-constexpr float kThrift = 1.0F;
 constexpr float kThriftPower = 0.8F;
 
 /// The fewer bits a video has, the larger the share of them that each saved bit is.
 float thrift_for(const Effort& effort, float bits_per_sample) {
   constexpr float kUsualRate = 0.1F;
   const float rate = std::clamp(bits_per_sample, 0.002F, 2.0F);
-  return kThrift * effort.thrift * portable_exp2(kThriftPower * portable_log2(rate / kUsualRate));
+  return effort.thrift * portable_exp2(kThriftPower * portable_log2(rate / kUsualRate));
 }
 
 PictureType type_of(const SliceHeader& header) {

@@ -6,11 +6,6 @@
 #include "encoder/lookahead/matrix_fit.h"
 
 namespace tesela {
-namespace {
-
-constexpr float kSaoOnLeaves = 0;
-
-}  // namespace
 
 JobPlanner::JobPlanner(const Config& config, const ParameterSets& sets)
     : config_(config), sets_(sets), references_(config) {
@@ -54,7 +49,8 @@ void JobPlanner::describe_slice(PictureJob& job) const {
   const PlannedPicture& plan = job.plan;
   SliceHeader& header = job.header;
   header.poc_lsb = job.poc & ((1 << sps.log2_max_poc_lsb) - 1);
-  header.sao_luma = sps.sao && (plan.is_referenced || kSaoOnLeaves > 0);
+  // In a leaf between two references, offsets seldom pay for their time.
+  header.sao_luma = sps.sao && plan.is_referenced;
   // FFmpeg 5.1 applies chroma SAO before deblocking has finished if CTUs are 16x16.
   header.sao_chroma = header.sao_luma && sps.has_chroma() && sps.log2_ctu_size > 4;
   header.deblocking = sets_.pps.front().deblocking;

@@ -8,9 +8,6 @@
 namespace tesela {
 namespace {
 
-constexpr float kSaoLambda = 1.0F;
-constexpr float kSaoNeedsLevels = 1;
-
 /// Quantisers wrap around, so the shorter way is always in range (H.265 7.4.9.14).
 int wrapped_qp_delta(int delta, int depth_offset) {
   const int cycle = 52 + depth_offset;
@@ -63,7 +60,7 @@ void SliceFinisher<Pixel>::resolve_quantisers(int row, const CodedRow& coded) {
 template <typename Pixel>
 SaoChoice SliceFinisher<Pixel>::choose_sao(int column, int row, std::span<const CodingUnit> units) {
   // A CTU that only copies earlier pictures has been corrected there.
-  if (kSaoNeedsLevels > 0 && std::ranges::none_of(units, &CodingUnit::has_levels)) {
+  if (std::ranges::none_of(units, &CodingUnit::has_levels)) {
     constexpr SaoParameters kOff{};
     if (column > 0 && filters_->sao(column - 1, row) == kOff) return {kOff, SaoChoice::Merge::left};
     if (row > 0 && filters_->sao(column, row - 1) == kOff) return {kOff, SaoChoice::Merge::up};
@@ -74,7 +71,7 @@ SaoChoice SliceFinisher<Pixel>::choose_sao(int column, int row, std::span<const 
   const float ideal = ideal_qp(*picture_, {column * size, row * size, size, size});
   const Prices prices = prices_at(*picture_, ideal, legal_qp(picture_->format(), ideal));
   return sao_search_.decide(*picture_->source, *picture_->reconstruction, *filters_, column, row,
-                            {kSaoLambda / prices.error[0], prices.error[1] / prices.error[0],
+                            {1 / prices.error[0], prices.error[1] / prices.error[0],
                              static_cast<SaoEffort>(picture_->config->effort.sao_effort),
                              header.sao_luma, header.sao_chroma});
 }

@@ -8,9 +8,9 @@ namespace tesela {
 namespace {
 
 /// The SATD that a bit of a vector is worth, in sixteenths. It keeps the field smooth.
-constexpr float kFieldBitCost = 24;
+constexpr int kFieldBitCost = 24;
 /// A block with less absolute error than this is as good as found.
-constexpr float kFoundError = 32;
+constexpr uint32_t kFoundError = 32;
 constexpr int kExploreRadius = 24;
 
 }  // namespace
@@ -45,10 +45,10 @@ FieldCell MotionField::search(int column, int row) const {
                                             8,
                                             VectorRange::within(reference, block),
                                             {left, above},
-                                            static_cast<int>(kFieldBitCost)});
+                                            kFieldBitCost});
 
   matcher.try_start(left);
-  const auto is_found = [&] { return static_cast<float>(matcher.error()) < kFoundError; };
+  const auto is_found = [&] { return matcher.error() < kFoundError; };
   if (!is_found()) {
     matcher.try_start(above);
     matcher.try_start({});

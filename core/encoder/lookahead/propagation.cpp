@@ -11,9 +11,12 @@ namespace {
 
 /// The SATD of a cell, in quantiser steps, at which half of an inherited error gets corrected.
 constexpr float kCorrectedCost = 24;
+/// The weight of the part of a block that is predictable at all, beside what stays uncorrected.
 constexpr float kRatioShare = 0.4F;
+/// Of the pictures beyond the plan, the share that is taken to go on inheriting.
 constexpr float kTailShare = 0.8F;
-constexpr float kImportancePower = 0.3F;
+/// The square of a block's own step is taken to fall with this power of its importance.
+constexpr float kImportancePower = 0.6F;
 
 /// Shares `amount` among the four cells that the block at `vector` from a cell overlaps.
 void spread(Grid<float>& importance, int column, int row, Vector vector, float amount) {
@@ -43,7 +46,7 @@ float inherited_share(float inter_cost, float intra_cost, float importance, floa
   const float predictable = 1 - inter_cost / intra_cost;
   const float steps = inter_cost / (kCorrectedCost * base_step);
   const float uncorrected =
-      1 / (1 + steps * steps * portable_exp2(kImportancePower * 2 * rough_log2(importance)));
+      1 / (1 + steps * steps * portable_exp2(kImportancePower * rough_log2(importance)));
   return kRatioShare * predictable + (1 - kRatioShare) * uncorrected;
 }
 

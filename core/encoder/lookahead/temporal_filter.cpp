@@ -27,8 +27,10 @@ constexpr float kBlockTolerance = 0.17F;
 constexpr float kSampleTolerance = 1.2F;
 /// The mean absolute error, in quantiser steps, at which a block counts as lost.
 constexpr float kLostError = 0.5F;
-constexpr float kFilterBitCost = 48;
+constexpr int kFilterBitCost = 48;
+/// Tolerances follow this power of the step, since noise is the same at any quantiser.
 constexpr float kStepPower = 0.6F;
+constexpr float kPivotQp = 36;
 
 template <typename Pixel>
 class BlockFilter {
@@ -39,7 +41,7 @@ class BlockFilter {
         kernels_(kernels),
         picture_(picture),
         format_(picture.source->picture.format()),
-        step_(step_of(36 + (qp - 36) * kStepPower) *
+        step_(step_of(kPivotQp + (qp - kPivotQp) * kStepPower) *
               static_cast<float>(1 << (format_.luma_depth - 8))) {}
 
   void filter(int x, int y, Picture& out) {
@@ -104,7 +106,7 @@ class BlockFilter {
                                            depth,
                                            VectorRange::within(other, {x, y, kBlock, kBlock}),
                                            {guess, vector},
-                                           static_cast<int>(kFilterBitCost) << (depth - 8)});
+                                           kFilterBitCost << (depth - 8)});
     prefetch_ahead(other, x + (guess.x >> 2), y + (guess.y >> 2), x);
     matcher.try_start(guess);
     if (matcher.error() > 0) {

@@ -16,8 +16,6 @@ namespace {
 constexpr float kCandidateRounding = 0.42F;
 constexpr float kIntraRounding = 0.33F;
 constexpr float kInterRounding = 0.2F;
-/// Contexts stand still during a search, so they overprice a run of like levels.
-constexpr float kLevelBitScale = 1.0F;
 constexpr float kNever = 1e30F;
 
 /// The place in the scan of groups, by order, log2(size) - 2, and 8 * y + x.
@@ -145,7 +143,7 @@ class StepScale {
                        static_cast<float>(1 << dequant_shift(log2_size, request.bit_depth));
     const float sample_step = static_cast<float>(dequant_scale(request.qp)) / 64;
     reciprocal_ = 1 / step;
-    price_ = request.error_price * sample_step * sample_step / kLevelBitScale;
+    price_ = request.error_price * sample_step * sample_step;
   }
 
   Value at(int position) const {
@@ -252,7 +250,7 @@ class LevelChooser::Pass {
         cost_ += error + bits;
       }
     }
-    return cost_ * kLevelBitScale;
+    return cost_;
   }
 
  private:

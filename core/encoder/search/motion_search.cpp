@@ -14,15 +14,14 @@ constexpr float kNearReferenceMargin = 1.6F;
 constexpr float kPartReferenceMargin = 1.1F;
 /// A wider search follows if the error is worth this many bits for each sample.
 constexpr float kExploreError = 0.5F;
-constexpr float kExploreRadius = 24;
+constexpr int kExploreRadius = 24;
 /// Bi-prediction is refined only if it comes this close to the best single prediction.
 constexpr float kRefineBothMargin = 1.05F;
-constexpr float kLargestSatdArea = 256;
+constexpr int kLargestSatdArea = 256;
 
 /// In a large block, absolute error finds much the same vector at a part of the price.
 bool wants_satd(const Block& block, int effort) {
-  return effort > 2 ||
-         (effort == 2 && static_cast<float>(block.width * block.height) <= kLargestSatdArea);
+  return effort > 2 || (effort == 2 && block.width * block.height <= kLargestSatdArea);
 }
 
 }  // namespace
@@ -88,7 +87,7 @@ void MotionSearch<Pixel>::search_reference(Job& job, int list, Found& found) {
   const float error_bits = static_cast<float>(matcher.error()) * state_.prices.satd;
   if (!job.is_part && found.reference == 0 &&
       error_bits > kExploreError * static_cast<float>(block.width * block.height)) {
-    matcher.explore(static_cast<int>(kExploreRadius));
+    matcher.explore(kExploreRadius);
   }
 
   found.vector = matcher.best();

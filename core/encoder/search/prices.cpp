@@ -11,7 +11,6 @@ namespace {
 
 /// Lambda, the squared error that a bit is worth, over the square of the quantiser's step.
 constexpr float kLambda = 0.06F;
-constexpr float kSatdScale = 1.0F;
 /// The lookahead sees less of what is inherited than there is.
 constexpr float kImportanceStrength = 1.08F;
 /// The eye follows what moves, which is what passes on least.
@@ -54,7 +53,7 @@ Prices prices_at(const PictureContext& picture, float ideal, int qp) {
   prices.qp = qp;
   prices.plane_qp[0] = qp + depth_offset;
   prices.error[0] = 1 / (kLambda * step * step);
-  prices.satd = kSatdScale * std::sqrt(prices.error[0]);
+  prices.satd = std::sqrt(prices.error[0]);
   for (int plane = 1; plane < format.planes(); ++plane) {
     const int offset = picture.slice.pps->chroma_qp_offset[plane - 1];
     prices.plane_qp[plane] = plane_qp(format, plane, qp, offset);
