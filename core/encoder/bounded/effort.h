@@ -12,7 +12,8 @@ struct Effort {
   int rounds;         ///< Of choosing classes and fitting their filters, for each picture.
   int sampling;       ///< Filters are fitted to one block in so many.
   int search_radius;  ///< In samples.
-  int subsample_rounds;
+  int subsample_rounds;  ///< 0 keeps vectors whole.
+  int recall_error;      ///< The least mean error, in quarters, at which recall is tried.
 };
 
 /// `preset` is 0 for ultrafast to 9 for placebo.

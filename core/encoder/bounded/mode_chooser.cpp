@@ -44,7 +44,6 @@ float error_bits(float size, float count) { return count * portable_log2(1 + 1.2
 
 /// Whether so many samples equal a neighbour that noise cannot explain the errors.
 bool looks_drawn(const PlaneJob& job, const Block& block, int size) {
-  if (size < kPatchSize) return false;
   int equal = 0;
   for (int y = block.y; y < block.y + kBlockSide; ++y) {
     const int16_t* row = job.source->row(y) + block.x;
@@ -172,7 +171,7 @@ float ModeChooser::recall_share(const PlaneJob& job, const Block& block, Recall&
   return counter.bits / (fitted_bits + 1);
 }
 
-void ModeChooser::choose_exact_modes(const PlaneJob& job, Recall& trial) {
+void ModeChooser::choose_exact_modes(const PlaneJob& job, int least_error, Recall& trial) {
   // Trials are slow, so they become rare while they keep failing, as they do on camera footage.
   constexpr int kMostCredit = 256;
   constexpr int kProbeEvery = 16;
@@ -188,7 +187,8 @@ void ModeChooser::choose_exact_modes(const PlaneJob& job, Recall& trial) {
       Estimate& estimate = estimates_(column, row);
       if (!estimate.is_open) continue;
       const Block block = block_at(job, column, row);
-      if (looks_drawn(job, block, estimate.size) && (credit > 0 || ++passed % kProbeEvery == 0)) {
+      if (estimate.size >= least_error * kPatchSize &&
+          (credit > 0 || ++passed % kProbeEvery == 0) && looks_drawn(job, block, estimate.size)) {
         const float share = recall_share(job, block, trial);
         credit = clip(credit + (share < kClearWin ? 4 : -1), 0, kMostCredit);
         if (share < kWin) modes_(column, row) = kRecalled;

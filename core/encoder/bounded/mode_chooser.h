@@ -23,8 +23,9 @@ class ModeChooser {
   void choose_classes(const PlaneJob& job, const Grid<uint8_t>& last, int classes, int skip,
                       int turn);
   /// Takes blocks away from the classes where storing or recalling them is cheaper. `trial` is a
-  /// model of the encoder's own, which learns from all the blocks that it is tried on.
-  void choose_exact_modes(const PlaneJob& job, Recall& trial);
+  /// model of the encoder's own, which learns from all the blocks that it is tried on: some of
+  /// those whose mean error is at least `least_error` quarters.
+  void choose_exact_modes(const PlaneJob& job, int least_error, Recall& trial);
   /// Deals the blocks out to the classes by the size of their errors.
   void spread(int classes);
   /// Gives each empty class the harder half of the largest.

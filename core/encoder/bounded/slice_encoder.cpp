@@ -132,7 +132,7 @@ void SliceEncoder::analyse(PlaneJob job, const PlaneState& state, FittedClasses&
   for (int round = 0; round < rounds; ++round) {
     if (round == 0 || job.bounds.tolerance > 0) fill_samples(job);
     chooser_.choose_classes(job, state.modes, std::max(classes.count, 1), skip, classes.fits);
-    if (round == 0) chooser_.choose_exact_modes(job, trial);
+    if (round == 0) chooser_.choose_exact_modes(job, effort_.recall_error, trial);
     if (round == 0 && is_cold) {
       classes.count = worthwhile;
       chooser_.spread(classes.count);

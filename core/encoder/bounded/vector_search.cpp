@@ -50,8 +50,9 @@ struct ReferenceSearch {
       if (reference == 0 && effort.search_radius > 0) matcher.explore(effort.search_radius);
     }
     if (matcher.error() > kMotionSide * kMotionSide * (1U << depth) / 5) return expected;  // Noise.
-    if (matcher.error() == 0 || slice.format.luma_depth > kDeepestInterpolated)
-      return matcher.best();
+    const bool has_fractions =
+        effort.subsample_rounds > 0 && slice.format.luma_depth <= kDeepestInterpolated;
+    if (matcher.error() == 0 || !has_fractions) return matcher.best();
 
     matcher.begin_fractions(false);
     for (const Vector predictor : target.predictors) matcher.try_fraction(predictor);
