@@ -12,6 +12,7 @@
 typedef struct EncoderContext {
   EncoderOptionValues options;
   TeselaEncoder* encoder;
+  EncoderRates rates;
   bool has_pictures;
   SideDataStore side_data;
 } EncoderContext;
@@ -93,16 +94,36 @@ static int export_header(AVCodecContext* context) {
   return 0;
 }
 
+/// For the containers that state the buffer.
+static int export_buffer(AVCodecContext* context) {
+  if (context->rc_buffer_size == 0) return 0;
+  AVPacketSideData* entries =
+      av_realloc_array(context->coded_side_data, context->nb_coded_side_data + 1, sizeof(*entries));
+  if (!entries) return AVERROR(ENOMEM);
+  context->coded_side_data = entries;
+  size_t size = 0;
+  AVCPBProperties* buffer = av_cpb_properties_alloc(&size);
+  if (!buffer) return AVERROR(ENOMEM);
+  buffer->avg_bitrate = context->bit_rate;
+  buffer->max_bitrate = context->rc_max_rate > 0 ? context->rc_max_rate : context->bit_rate;
+  buffer->min_bitrate = context->rc_min_rate;
+  buffer->buffer_size = context->rc_buffer_size;
+  entries[context->nb_coded_side_data++] =
+      (AVPacketSideData){(uint8_t*)buffer, size, AV_PKT_DATA_CPB_PROPERTIES};
+  return 0;
+}
+
 static av_cold int init(AVCodecContext* context) {
   EncoderContext* self = context->priv_data;
   self->encoder = tesela_encoder_create(ff_tesela_codec(context), ff_tesela_log, context);
   if (!self->encoder) return AVERROR(ENOMEM);
-  TRY(ff_tesela_apply_encoder_options(context, self->encoder));
+  TRY(ff_tesela_apply_encoder_options(context, self->encoder, &self->rates));
   TRY(open_core(context));
   if (ff_tesela_codec(context) == TESELA_CODEC_TESELA && !context->codec_tag) {
     context->codec_tag = TESELA_FOURCC;
   }
   context->has_b_frames = tesela_encoder_reorder_depth(self->encoder);
+  TRY(export_buffer(context));
   return context->flags & AV_CODEC_FLAG_GLOBAL_HEADER ? export_header(context) : 0;
 }
 
@@ -136,18 +157,41 @@ static int send_frame(AVCodecContext* context, const AVFrame* frame) {
         frame->top_field_first ? TESELA_TOP_FIELD_FIRST : TESELA_BOTTOM_FIELD_FIRST;
   }
   TRY(ff_tesela_side_data_from_frame(context, frame, &self->side_data, &picture));
+  TRY(ff_tesela_update_rates(context, self->encoder, &self->rates));
   self->has_pictures = true;
   return check(context, tesela_encoder_send(self->encoder, &picture));
 }
 
-static int export_quality(const TeselaPacket* source, AVPacket* packet) {
-  enum { kSize = 8, kTypeOffset = 4 };
-  uint8_t* stats = av_packet_new_side_data(packet, AV_PKT_DATA_QUALITY_STATS, kSize);
+static int export_quality(AVCodecContext* context, const TeselaPacket* source, AVPacket* packet) {
+  enum { kTypeOffset = 4, kCountOffset = 5, kErrorsOffset = 8, kErrorSize = 8 };
+  const size_t planes =
+      context->flags & AV_CODEC_FLAG_PSNR ? av_pix_fmt_count_planes(context->pix_fmt) : 0;
+  uint8_t* stats = av_packet_new_side_data(packet, AV_PKT_DATA_QUALITY_STATS,
+                                           kErrorsOffset + kErrorSize * planes);
   if (!stats) return AVERROR(ENOMEM);
-  memset(stats, 0, kSize);
+  memset(stats, 0, kErrorsOffset);
   AV_WL32(stats, (uint32_t)lrint(FFMAX(source->mean_qp, 0) * FF_QP2LAMBDA));
   stats[kTypeOffset] = ff_tesela_picture_type(source->type);
+  stats[kCountOffset] = (uint8_t)planes;
+  // FFmpeg takes 255 as the peak of any depth.
+  const int shift = 2 * (av_pix_fmt_desc_get(context->pix_fmt)->comp[0].depth - 8);
+  for (size_t i = 0; i < planes; ++i) {
+    const uint64_t error = AV_CEIL_RSHIFT((int64_t)source->squared_errors[i], shift);
+    AV_WL64(stats + kErrorsOffset + kErrorSize * i, error);
+    context->error[i] += error;
+  }
   return 0;
+}
+
+/// ffmpeg appends `stats_out` to the log after each packet, and once more at the end.
+static int export_pass_log(AVCodecContext* context, bool has_packet) {
+  if (!(context->flags & AV_CODEC_FLAG_PASS1)) return 0;
+  const EncoderContext* self = context->priv_data;
+  const char* text = "";
+  if (has_packet) TRY(check(context, tesela_encoder_take_pass_log(self->encoder, &text)));
+  av_free(context->stats_out);
+  context->stats_out = av_strdup(text);
+  return context->stats_out ? 0 : AVERROR(ENOMEM);
 }
 
 static int encode(AVCodecContext* context, AVPacket* packet, const AVFrame* frame,
@@ -156,6 +200,7 @@ static int encode(AVCodecContext* context, AVPacket* packet, const AVFrame* fram
   TRY(send_frame(context, frame));
   const TeselaPacket* source = NULL;
   TRY(check(context, tesela_encoder_receive(self->encoder, &source)));
+  TRY(export_pass_log(context, source != NULL));
   if (!source) return 0;
 
   if (source->size > INT_MAX) return AVERROR(ERANGE);
@@ -165,7 +210,7 @@ static int encode(AVCodecContext* context, AVPacket* packet, const AVFrame* fram
   packet->dts = source->dts;
   if (source->flags & TESELA_FLAG_KEY) packet->flags |= AV_PKT_FLAG_KEY;
   if (source->flags & TESELA_FLAG_DISPOSABLE) packet->flags |= AV_PKT_FLAG_DISPOSABLE;
-  TRY(export_quality(source, packet));
+  TRY(export_quality(context, source, packet));
   *got_packet = 1;
   return 0;
 }
@@ -176,6 +221,8 @@ static av_cold int close_encoder(AVCodecContext* context) {
   tesela_encoder_destroy(self->encoder);
   self->encoder = NULL;
   av_freep((void*)&self->side_data.entries);
+  av_freep((void*)&self->side_data.regions);
+  av_freep((void*)&context->stats_out);
   return 0;
 }
 

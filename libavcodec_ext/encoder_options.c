@@ -1,6 +1,7 @@
 #include "encoder_options.h"
 
 #include <libavutil/avassert.h>
+#include <libavutil/pixdesc.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -75,41 +76,30 @@ void ff_tesela_describe_encoder_options(TeselaCodec codec, EncoderOptionTable* t
   }
   *next++ = text_option(kParams, "Options as key=value:key=value, with those above or these keys",
                         offsetof(EncoderOptionValues, params), kParams);
+  if (codec == TESELA_CODEC_HEVC) return;
   // Without these two, FFmpeg would try to read a profile's name as a number.
-  *next++ = text_option("profile", "Not supported: the profile follows from the pixel format",
+  *next++ = text_option("profile", "Refused: only HEVC has profiles",
                         offsetof(EncoderOptionValues, profile), NULL);
-  *next++ = text_option("level", "Not supported: the level follows from the video",
+  *next++ = text_option("level", "Refused: only HEVC has levels",
                         offsetof(EncoderOptionValues, level), NULL);
 }
 
 static int refuse_unsupported(AVCodecContext* context) {
   const EncoderOptionValues* given = context->priv_data;
-  const char* const use_quality = "set the quality with -crf or -qp";
   const struct {
     bool is_set;
     const char* name;
     const char* advice;
   } options[] = {
-      {context->flags & (AV_CODEC_FLAG_PASS1 | AV_CODEC_FLAG_PASS2), "-pass", use_quality},
-      {context->bit_rate > 0, "-b:v", use_quality},
-      {context->rc_max_rate > 0, "-maxrate", use_quality},
-      {context->rc_min_rate > 0, "-minrate", use_quality},
-      {context->rc_buffer_size > 0, "-bufsize", use_quality},
-      {context->flags & AV_CODEC_FLAG_QSCALE, "-q:v", use_quality},
-      {context->qmin >= 0, "-qmin", use_quality},
-      {context->qmax >= 0, "-qmax", use_quality},
-      {given->profile || context->profile != FF_PROFILE_UNKNOWN, "-profile:v",
-       "the profile follows from -pix_fmt"},
-      {given->level || context->level != FF_LEVEL_UNKNOWN, "-level",
-       "the level follows from the video"},
+      {context->flags & AV_CODEC_FLAG_QSCALE, "-q:v", "set the quality with -crf or -qp"},
+      {given->profile, "-profile:v", "only HEVC has profiles"},
+      {given->level, "-level", "only HEVC has levels"},
       {context->slices > 1 && ff_tesela_codec(context) == TESELA_CODEC_HEVC, "-slices",
        "each picture is one slice"},
-      {context->flags & AV_CODEC_FLAG_PSNR, "-flags +psnr", "use the psnr filter"},
   };
   for (size_t i = 0; i < FF_ARRAY_ELEMS(options); ++i) {
     if (!options[i].is_set) continue;
-    av_log(context, AV_LOG_ERROR, "%s is not supported yet: %s\n", options[i].name,
-           options[i].advice);
+    av_log(context, AV_LOG_ERROR, "%s is not supported: %s\n", options[i].name, options[i].advice);
     return AVERROR(EINVAL);
   }
   return 0;
@@ -161,13 +151,74 @@ static int check(AVCodecContext* context, const TeselaEncoder* encoder, TeselaSt
   return ff_tesela_result(context, status, tesela_encoder_error(encoder));
 }
 
-int ff_tesela_apply_encoder_options(AVCodecContext* context, TeselaEncoder* encoder) {
+int ff_tesela_update_rates(AVCodecContext* context, TeselaEncoder* encoder, EncoderRates* rates) {
+  static const char* const kKeys[] = {"bitrate", "vbv-maxrate", "vbv-minrate", "vbv-bufsize"};
+  const EncoderRates now = {
+      {context->bit_rate, context->rc_max_rate, context->rc_min_rate, context->rc_buffer_size}};
+  for (size_t i = 0; i < FF_ARRAY_ELEMS(kKeys); ++i) {
+    if (now.values[i] == rates->values[i]) continue;
+    TRY(check(context, encoder, set_number(encoder, kKeys[i], (double)now.values[i] / 1000)));
+    rates->values[i] = now.values[i];
+  }
+  return 0;
+}
+
+static int pass_of(const AVCodecContext* context) {
+  return (context->flags & AV_CODEC_FLAG_PASS1 ? 1 : 0) +
+         (context->flags & AV_CODEC_FLAG_PASS2 ? 2 : 0);
+}
+
+/// The options that have a flag or a field of the context, but no name in the table.
+static int apply_fields(AVCodecContext* context, TeselaEncoder* encoder) {
+  const int64_t buffer = context->rc_buffer_size;
+  const int occupancy = context->rc_initial_buffer_occupancy;
+  const struct {
+    bool is_set;
+    const char* name;
+    double value;
+  } options[] = {
+      {context->flags & AV_CODEC_FLAG_CLOSED_GOP, "open-gop", 0},
+      {context->flags & AV_CODEC_FLAG_PSNR, "psnr", 1},
+      {context->field_order > AV_FIELD_PROGRESSIVE ||
+           context->flags & (AV_CODEC_FLAG_INTERLACED_DCT | AV_CODEC_FLAG_INTERLACED_ME),
+       "field-info", 1},
+      // FFmpeg's default is the core's.
+      {buffer > 0 && occupancy > 0 && occupancy != buffer * 3 / 4, "vbv-init",
+       occupancy / (double)FFMAX(buffer, 1)},
+      {context->level != FF_LEVEL_UNKNOWN, "level", context->level / 3.0},
+  };
+  for (size_t i = 0; i < FF_ARRAY_ELEMS(options); ++i) {
+    if (!options[i].is_set) continue;
+    TRY(check(context, encoder, set_number(encoder, options[i].name, options[i].value)));
+  }
+  // Even a 0 is set, so that a key cannot ask for a log that FFmpeg would not carry.
+  TRY(check(context, encoder, set_number(encoder, "pass", pass_of(context))));
+  if (!context->stats_in) return 0;
+  return check(context, encoder, tesela_encoder_set_pass_log(encoder, context->stats_in));
+}
+
+/// Programs may set the context's number instead of the private option's name.
+static int apply_profile(AVCodecContext* context, TeselaEncoder* encoder) {
+  if (context->profile == FF_PROFILE_UNKNOWN) return 0;
+  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(context->pix_fmt);
+  const char* name = avcodec_profile_name(AV_CODEC_ID_HEVC, context->profile);
+  if (context->profile == FF_PROFILE_HEVC_MAIN) name = "main";
+  if (context->profile == FF_PROFILE_HEVC_MAIN_10) name = "main10";
+  if (context->profile == FF_PROFILE_HEVC_REXT) {
+    if (format->log2_chroma_h == 0) return 0;  // Only the range extensions hold these anyway.
+    name = "main12";
+  }
+  return check(context, encoder, tesela_encoder_set(encoder, "profile", name ? name : "unknown"));
+}
+
+int ff_tesela_apply_encoder_options(AVCodecContext* context, TeselaEncoder* encoder,
+                                    EncoderRates* rates) {
   const EncoderOptionValues* given = context->priv_data;
   TRY(refuse_unsupported(context));
+  TRY(apply_profile(context, encoder));
+  TRY(apply_fields(context, encoder));
+  TRY(ff_tesela_update_rates(context, encoder, rates));
   TRY(check(context, encoder, apply_table(context, encoder)));
-  if (context->flags & AV_CODEC_FLAG_CLOSED_GOP) {
-    TRY(check(context, encoder, tesela_encoder_set(encoder, "open-gop", "0")));
-  }
   if (given->params) TRY(check(context, encoder, tesela_encoder_set_list(encoder, given->params)));
 
   // The container and -cpuflags have the last word on these.

@@ -19,9 +19,14 @@ typedef struct EncoderOptionValues {
   const AVClass* class;
   OptionValue values[kMaxCoreOptions];  ///< By index in the core's table.
   char* params;
-  char* profile;
+  char* profile;  ///< Only in `tesela`, which refuses it, as it does the next.
   char* level;
 } EncoderOptionValues;
+
+/// The context's rates as the core last heard of them, in the order of the keys that they set.
+typedef struct EncoderRates {
+  int64_t values[4];
+} EncoderRates;
 
 /// The storage behind an encoder's AVClass.
 typedef struct EncoderOptionTable {
@@ -35,4 +40,8 @@ extern const FFCodecDefault ff_tesela_encoder_defaults[];
 void ff_tesela_describe_encoder_options(TeselaCodec codec, EncoderOptionTable* table);
 
 /// Passes on all that the user set, and refuses what the core cannot do.
-int ff_tesela_apply_encoder_options(AVCodecContext* context, TeselaEncoder* encoder);
+int ff_tesela_apply_encoder_options(AVCodecContext* context, TeselaEncoder* encoder,
+                                    EncoderRates* rates);
+
+/// Passes on those of the context's rates that differ from `rates`.
+int ff_tesela_update_rates(AVCodecContext* context, TeselaEncoder* encoder, EncoderRates* rates);

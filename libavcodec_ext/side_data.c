@@ -1,6 +1,7 @@
 #include "side_data.h"
 
 #include <libavutil/mastering_display_metadata.h>
+#include <libavutil/pixdesc.h>
 #include <string.h>
 
 #include "common.h"
@@ -66,6 +67,31 @@ static TeselaSideData import_entry(AVCodecContext* context, const AVFrameSideDat
   return (TeselaSideData){.size = 0};
 }
 
+/// An offset of 1 stands for the whole range of quantisers.
+static int import_regions(AVCodecContext* context, const AVFrameSideData* source,
+                          SideDataStore* store, TeselaSideData* entry) {
+  AVRegionOfInterest region = {0};
+  if (source->size >= sizeof(region)) memcpy(&region, source->data, sizeof(region));
+  const size_t step = region.self_size;
+  if (step < sizeof(region) || source->size % step != 0) {
+    av_log(context, AV_LOG_ERROR, "a frame's regions of interest have a wrong self_size\n");
+    return AVERROR(EINVAL);
+  }
+  const size_t count = source->size / step;
+  av_fast_malloc(&store->regions, &store->region_capacity, count * sizeof(TeselaRegion));
+  if (!store->regions) return AVERROR(ENOMEM);
+  const int range = 51 + 6 * (av_pix_fmt_desc_get(context->pix_fmt)->comp[0].depth - 8);
+  for (size_t i = 0; i < count; ++i) {
+    memcpy(&region, source->data + i * step, sizeof(region));
+    store->regions[i] =
+        (TeselaRegion){{region.left, region.top, av_sat_sub32(region.right, region.left),
+                        av_sat_sub32(region.bottom, region.top)},
+                       (float)(range * av_q2d(region.qoffset))};
+  }
+  *entry = (TeselaSideData){TESELA_SIDE_DATA_REGIONS, store->regions, count * sizeof(TeselaRegion)};
+  return 0;
+}
+
 int ff_tesela_side_data_from_frame(AVCodecContext* context, const AVFrame* frame,
                                    SideDataStore* store, TeselaPicture* picture) {
   if (frame->nb_side_data == 0) return 0;
@@ -73,7 +99,11 @@ int ff_tesela_side_data_from_frame(AVCodecContext* context, const AVFrame* frame
   if (!store->entries) return AVERROR(ENOMEM);
   picture->side_data = store->entries;
   for (int i = 0; i < frame->nb_side_data; ++i) {
-    const TeselaSideData entry = import_entry(context, frame->side_data[i], store);
+    const AVFrameSideData* source = frame->side_data[i];
+    TeselaSideData entry = import_entry(context, source, store);
+    if (source->type == AV_FRAME_DATA_REGIONS_OF_INTEREST && source->size > 0) {
+      TRY(import_regions(context, source, store, &entry));
+    }
     if (entry.size > 0) store->entries[picture->side_data_count++] = entry;
   }
   return 0;

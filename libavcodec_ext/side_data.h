@@ -6,10 +6,12 @@
 
 #include "hdr10_plus.h"
 
-/// Holds converted side data. Zero it before use, and free `entries` with av_free.
+/// Holds converted side data. Zero it before use, and free `entries` and `regions` with av_free.
 typedef struct SideDataStore {
   TeselaSideData* entries;
   unsigned capacity;  ///< In bytes.
+  TeselaRegion* regions;
+  unsigned region_capacity;
   TeselaMasteringDisplay mastering_display;
   TeselaLightLevel light_level;
   uint8_t hdr10_plus[kHdr10PlusMaxBytes];

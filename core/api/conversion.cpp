@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <cstring>
 #include <numeric>
 
@@ -84,7 +85,28 @@ Status import_plain(std::string_view name, std::span<const uint8_t> bytes,
   return {};
 }
 
-Status import_side_data(const TeselaSideData& entry, PictureMetadata& metadata) {
+Status import_regions(std::span<const uint8_t> bytes, std::vector<Region>& regions) {
+  constexpr float kLargestOffset = 100;
+  if (bytes.size() % sizeof(TeselaRegion) != 0)
+    return invalid_argument("side data of ", bytes.size(), " bytes is not whole regions");
+  for (; !bytes.empty(); bytes = bytes.subspan(sizeof(TeselaRegion))) {
+    TeselaRegion region;
+    std::memcpy(&region, bytes.data(), sizeof(region));
+    if (std::isnan(region.qp_offset) || std::abs(region.qp_offset) > kLargestOffset)
+      return invalid_argument("the qp_offset of a region must be from -100 to 100");
+    const auto inside = [](int64_t place) {
+      return static_cast<int>(std::clamp<int64_t>(place, 0, kMaxPictureSide));
+    };
+    const auto [x, y, width, height] = region.area;
+    const Block area{inside(x), inside(y), inside(int64_t{x} + width) - inside(x),
+                     inside(int64_t{y} + height) - inside(y)};
+    if (area.width > 0 && area.height > 0) regions.push_back({area, region.qp_offset});
+  }
+  return {};
+}
+
+Status import_side_data(const TeselaSideData& entry, InputPicture& input) {
+  PictureMetadata& metadata = input.metadata;
   if (!entry.data && entry.size > 0) return invalid_argument("side data has a size but no data");
   const std::span bytes(static_cast<const uint8_t*>(entry.data), entry.size);
   switch (std::bit_cast<int32_t>(entry.type)) {
@@ -106,6 +128,8 @@ Status import_side_data(const TeselaSideData& entry, PictureMetadata& metadata) 
       if (bytes.size() < kUuidBytes) return invalid_argument("user data must start with a UUID");
       metadata.user_data.emplace_back(bytes.begin(), bytes.end());
       return {};
+    case TESELA_SIDE_DATA_REGIONS:
+      return import_regions(bytes, input.regions);
     case TESELA_SIDE_DATA_BLOCKS:
     case TESELA_SIDE_DATA_VECTORS:
       return {};  // They describe the coding that a decoded picture came from, not the picture.
@@ -153,14 +177,14 @@ Status import_video(const TeselaVideo& video, EncoderSettings& settings) {
   return import_signal(video, settings.signal);
 }
 
-Status import_metadata(const TeselaPicture& picture, PictureMetadata& metadata) {
+Status import_metadata(const TeselaPicture& picture, InputPicture& input) {
   TESELA_TRY(check_range("field_order", picture.field_order, TESELA_BOTTOM_FIELD_FIRST));
-  metadata.field_order = static_cast<FieldOrder>(picture.field_order);
+  input.metadata.field_order = static_cast<FieldOrder>(picture.field_order);
   if (!picture.side_data && picture.side_data_count > 0) {
     return invalid_argument("side_data is NULL, but side_data_count is not 0");
   }
   for (const TeselaSideData& entry : std::span(picture.side_data, picture.side_data_count)) {
-    TESELA_TRY(import_side_data(entry, metadata));
+    TESELA_TRY(import_side_data(entry, input));
   }
   return {};
 }

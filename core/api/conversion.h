@@ -10,7 +10,7 @@
 #include "base/picture.h"
 #include "base/status.h"
 #include "decoder/decoder.h"
-#include "encoder/settings.h"
+#include "encoder/encoder.h"
 #include "tesela/tesela.h"
 
 namespace tesela {
@@ -24,7 +24,8 @@ Status read_struct(const TeselaPacket& given, TeselaPacket& copy);
 PictureFormat format_of(const TeselaVideo& video);
 /// Sets the format, signal and frame rate.
 Status import_video(const TeselaVideo& video, EncoderSettings& settings);
-Status import_metadata(const TeselaPicture& picture, PictureMetadata& metadata);
+/// Sets the metadata and the regions.
+Status import_metadata(const TeselaPicture& picture, InputPicture& input);
 
 TeselaPictureType export_type(PictureType type);
 

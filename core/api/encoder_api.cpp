@@ -1,5 +1,7 @@
+#include <algorithm>
 #include <cstdlib>
 #include <memory>
+#include <string>
 
 #include "api/conversion.h"
 #include "api/handle.h"
@@ -12,6 +14,12 @@ namespace {
 
 Status not_open() { return invalid_argument("the encoder is not open"); }
 Status already_open() { return invalid_argument("the encoder is open already"); }
+
+bool can_change_later(std::string name) {
+  std::ranges::replace(name, '_', '-');
+  return name == "bitrate" || name == "vbv-maxrate" || name == "vbv-minrate" ||
+         name == "vbv-bufsize";
+}
 
 Status import_planes(const TeselaPicture& picture, const PictureFormat& format,
                      InputPicture& input) {
@@ -45,7 +53,14 @@ class EncoderHandle : public Handle {
   bool input_ended() const { return input_ended_; }
 
   Status set(const char* name, const char* value) {
-    return encoder_ ? already_open() : options().set(name, value);
+    if (encoder_ && !can_change_later(name)) return already_open();
+    has_new_rate_ = encoder_ != nullptr;
+    return options().set(name, value);
+  }
+  Status set_pass_log(const char* text) {
+    if (encoder_) return already_open();
+    pass_log_ = text;
+    return {};
   }
   Status set_list(const char* list) { return encoder_ ? already_open() : options().set_list(list); }
 
@@ -56,6 +71,7 @@ class EncoderHandle : public Handle {
     TESELA_TRY(read_struct(given, video));
     settings_ = options().settings();
     TESELA_TRY(import_video(video, settings_));
+    settings_.pass_log = pass_log_;
     std::unique_ptr<Encoder> opened;
     TESELA_TRY(Encoder::open(settings_, log(), opened));
     encoder_ = std::move(opened);
@@ -69,13 +85,16 @@ class EncoderHandle : public Handle {
     TESELA_TRY(read_struct(given, picture));
     InputPicture input;
     TESELA_TRY(import_planes(picture, settings_.format, input));
-    TESELA_TRY(import_metadata(picture, input.metadata));
+    TESELA_TRY(import_metadata(picture, input));
     if (!settings_.write_captions) input.metadata.a53_captions.clear();
     if (!settings_.write_user_data) input.metadata.user_data.clear();
     input.pts = picture.pts;
     input.duration = picture.duration;
     input.force_key = (picture.flags & TESELA_FLAG_FORCE_KEY) != 0;
-    return encoder_->send(&input);
+    TESELA_TRY(import_rate(input));
+    TESELA_TRY(encoder_->send(&input));
+    has_new_rate_ = false;
+    return {};
   }
 
   Status end_input() {
@@ -91,6 +110,13 @@ class EncoderHandle : public Handle {
     return {};
   }
 
+  Status take_pass_log(const char*& text) {
+    if (!encoder_) return not_open();
+    pass_log_ = encoder_->take_pass_log();
+    text = pass_log_.c_str();
+    return {};
+  }
+
   Status log_summary() const {
     if (!encoder_) return not_open();
     encoder_->log_summary();
@@ -98,6 +124,16 @@ class EncoderHandle : public Handle {
   }
 
  private:
+  Status import_rate(InputPicture& input) {
+    if (!has_new_rate_) return {};
+    const EncoderSettings& now = options().settings();
+    if (now.min_rate.has_value() != settings_.min_rate.has_value())
+      return invalid_argument("vbv-minrate can only be changed if it was set at open");
+    TESELA_TRY(check_contradictions(options()));
+    input.new_rate = now.rate_target();
+    return {};
+  }
+
   const TeselaPacket* show(const Packet& packet) {
     packet_ = {};
     packet_.struct_size = sizeof(packet_);
@@ -110,6 +146,7 @@ class EncoderHandle : public Handle {
     if (packet.is_disposable) packet_.flags |= TESELA_FLAG_DISPOSABLE;
     packet_.type = export_type(packet.type);
     packet_.mean_qp = packet.mean_qp;
+    std::ranges::copy(packet.squared_errors, packet_.squared_errors);
     if (packet.reconstruction) packet_.reconstruction = show(*packet.reconstruction);
     return &packet_;
   }
@@ -132,6 +169,8 @@ class EncoderHandle : public Handle {
   Settings settings_;
   std::unique_ptr<Encoder> encoder_;
   bool input_ended_ = false;
+  bool has_new_rate_ = false;
+  std::string pass_log_;  ///< Before open the one to read, and then the latest part written.
   TeselaPacket packet_{};
   TeselaPicture reconstruction_{};
   VideoView video_;
@@ -160,6 +199,10 @@ TeselaStatus tesela_encoder_set_list(TeselaEncoder* encoder, const char* list) {
   return encoder->guard([&] { return encoder->set_list(list); });
 }
 
+TeselaStatus tesela_encoder_set_pass_log(TeselaEncoder* encoder, const char* text) {
+  return encoder->guard([&] { return encoder->set_pass_log(text); });
+}
+
 TeselaStatus tesela_encoder_open(TeselaEncoder* encoder, const TeselaVideo* video) {
   return encoder->guard([&] { return encoder->open(*video); });
 }
@@ -183,6 +226,11 @@ TeselaStatus tesela_encoder_receive(TeselaEncoder* encoder, const TeselaPacket**
   *packet = nullptr;
   const TeselaStatus status = encoder->guard([&] { return encoder->receive(*packet); });
   return tesela::receive_result(status, *packet != nullptr, encoder->input_ended());
+}
+
+TeselaStatus tesela_encoder_take_pass_log(TeselaEncoder* encoder, const char** text) {
+  *text = "";
+  return encoder->guard([&] { return encoder->take_pass_log(*text); });
 }
 
 TeselaStatus tesela_encoder_log_summary(TeselaEncoder* encoder) {

@@ -104,7 +104,6 @@ Settings default_settings(Codec codec) {
   Settings settings;
   settings.EncoderSettings::codec = codec;
   settings.DecoderSettings::codec = codec;
-  settings.open_gop = codec == Codec::hevc;
   return settings;
 }
 
@@ -163,7 +162,10 @@ Status OptionSet::set_list_item(std::string_view name, const std::optional<std::
 Status OptionSet::assign(const Option& option, std::string_view name, std::string_view text,
                          Repeat repeat, bool negated) {
   if (!option.is_for(codec_)) {
-    return invalid_argument("option ", name, " needs the tesela codec: HEVC has no such tool");
+    return invalid_argument("option ", name,
+                            codec_ == Codec::hevc
+                                ? " needs the tesela codec: HEVC has no such tool"
+                                : " needs HEVC: the tesela codec has no such thing");
   }
   std::optional<OptionValue> value = option.domain.parse(text);
   if (!value) {

@@ -53,9 +53,9 @@ struct Option {
   Field field;
   Domain domain;
   const char* help;
-  Codec least_codec = Codec::hevc;  ///< Tesela has all that HEVC has.
+  std::optional<Codec> only_codec = {};
 
-  bool is_for(Codec codec) const { return codec >= least_codec; }
+  bool is_for(Codec codec) const { return only_codec.value_or(codec) == codec; }
 };
 
 Settings default_settings(Codec codec);

@@ -55,6 +55,7 @@ constexpr Domain choice(std::string_view names) { return {TESELA_OPTION_CHOICE, 
 constexpr Domain text(std::string_view meaning) { return {TESELA_OPTION_TEXT, 0, 0, meaning}; }
 
 constexpr double kMaxInt = std::numeric_limits<int32_t>::max();
+constexpr Domain kKilobits = real(1, 10000000);
 constexpr Domain kThreads = integer(0, 256);
 constexpr Domain kInstructionSets = choice("scalar, neon, sse4, avx2, avx512");
 
@@ -67,15 +68,24 @@ using D = DecoderSettings;
 constexpr Option kEncoderOptions[] = {
   {"preset", "preset", kField<&E::preset>, choice("ultrafast, superfast, veryfast, faster, fast, medium, slow, slower, veryslow, placebo"), "Trades speed for compression"},
   {"tune", "tune", kField<&E::tune>, choice("none, psnr, ssim, zerolatency, fastdecode, grain"), "What to optimise for; none is the eye"},
-  {"crf", "crf", kField<&E::crf>, real(0, 51), "Constant quality, lower is better; 28 unless qp or lossless is set"},
+  {"crf", "crf", kField<&E::crf>, real(0, 51), "Constant quality, lower is better; 28 unless bitrate, qp or lossless is set"},
   {"qp", "qp", kField<&E::qp>, integer(0, 51), "Constant quantiser"},
   {"lossless", "lossless", kField<&E::lossless>, kSwitch, "Keep every sample exactly"},
   {"max-error", "max_error", kField<&E::max_error>, integer(0, 4095), "Most by which any sample may change; 0 is lossless", Codec::tesela},
+  {"bitrate", nullptr, kField<&E::bit_rate>, kKilobits, "Average rate in kbit/s; -b:v sets it in bit/s"},
+  {"vbv-maxrate", nullptr, kField<&E::max_rate>, kKilobits, "Rate at which the decoder's buffer fills, in kbit/s; -maxrate sets it in bit/s"},
+  {"vbv-minrate", nullptr, kField<&E::min_rate>, kKilobits, "Equal to bitrate and vbv-maxrate, it keeps the rate constant with filler; -minrate sets it in bit/s"},
+  {"vbv-bufsize", nullptr, kField<&E::buffer_size>, kKilobits, "Size of the decoder's buffer in kbit; -bufsize sets it in bits"},
+  {"vbv-init", nullptr, kField<&E::initial_fullness>, real(0.01, 1), "Share of that buffer that is full at the start; -rc_init_occupancy sets it in bits"},
+  {"pass", nullptr, kField<&E::pass>, integer(0, 3), "1 writes a log, 2 reads it, 3 does both; in FFmpeg use -pass"},
+  {"qpmin", "qmin", kField<&E::least_qp>, integer(0, 51), "Finest quantiser of any block"},
+  {"qpmax", "qmax", kField<&E::most_qp>, integer(0, 51), "Coarsest quantiser of any block"},
   {"scaling-list", "scaling_list", kField<&E::scaling_list>, text("flat, default, auto, the path of a list file"), "Quantisation matrices"},
   {"keyint", "g", kField<&E::key_interval>, integer(1, kMaxInt), "Most pictures from one key picture to the next"},
   {"min-keyint", "keyint_min", kField<&E::min_key_interval>, integer(1, kMaxInt), "Fewest pictures from a key picture to one at a scene cut"},
   {"scenecut", "sc_threshold", kField<&E::scene_cut_threshold>, integer(0, 100), "How readily a scene cut gets a key picture; 0 is never"},
-  {"open-gop", nullptr, kField<&E::open_gop>, kSwitch, "Let pictures refer across a key picture, in HEVC; -flags +cgop turns it off"},
+  {"open-gop", nullptr, kField<&E::open_gop>, kSwitch, "Let pictures refer across a key picture, in HEVC; on unless scenecut is 0 or -flags +cgop is given"},
+  {"forced-idr", "forced-idr", kField<&E::forces_idr>, kSwitch, "Forced key pictures close the GOP, even where GOPs are open"},
   {"bframes", "bf", kField<&E::b_pictures>, integer(0, 16), "Most B pictures in a row"},
   {"ref", "refs", kField<&E::references>, integer(1, 15), "Most reference pictures to search"},
   {"rc-lookahead", nullptr, kField<&E::lookahead>, integer(0, 250), "Pictures analysed ahead of coding"},
@@ -97,10 +107,17 @@ constexpr Option kEncoderOptions[] = {
   {"hash", nullptr, kField<&E::picture_hash>, kSwitch, "Write an MD5 of each picture"},
   {"a53cc", "a53cc", kField<&Settings::write_captions>, kSwitch, "Write the A/53 captions that pictures carry"},
   {"udu-sei", "udu_sei", kField<&Settings::write_user_data>, kSwitch, "Write the unregistered user data that pictures carry"},
+  {"field-info", nullptr, kField<&E::signals_fields>, kSwitch, "Write each picture's field order; FFmpeg sets it if the first frame is interlaced"},
+  {"psnr", nullptr, kField<&E::measures_error>, kSwitch, "Give each packet its squared error; -flags +psnr sets it"},
   {"global-header", nullptr, kField<&E::global_header>, kSwitch, "Leave HEVC's parameter sets to the container; FFmpeg sets it where the container needs it"},
   {"recon", nullptr, kField<&E::keep_reconstruction>, kSwitch, "Give each packet its reconstructed picture; C API only"},
   {"threads", "threads", kField<&E::threads>, kThreads, "Threads; 0 is one for each processor"},
   {"asm", nullptr, kField<&E::instruction_limit>, kInstructionSets, "Highest instruction set to use; -cpuflags sets it too"},
+  {"profile", "profile", kField<&E::profile>, choice("main, main10, main12, main422-10, main422-12, main444-8, main444-10, main444-12"), "Profile to state; the lowest that holds the pixel format, if not set", Codec::hevc},
+  {"level-idc", "level", kField<&E::level>, real(1, 62), "Level to keep to, such as 4.1 or 41; the lowest that fits, if not set", Codec::hevc},
+  {"hrd", nullptr, kField<&E::signals_hrd>, kSwitch, "State the buffer's size, rate and timing in the stream", Codec::hevc},
+  {"aud", nullptr, kField<&E::delimits_pictures>, kSwitch, "Write access unit delimiters", Codec::hevc},
+  {"repeat-headers", nullptr, kField<&E::repeats_headers>, kSwitch, "Write the parameter sets before each key picture, even if the container has them", Codec::hevc},
   {"matrix-coding", nullptr, kField<&E::matrix_method>, choice("diagonal, diagonal-down, zigzag, horizontal, vertical, horizontal-edge, vertical-edge, block-diagonal, block-horizontal, block-vertical, rows-8x2, columns-2x8, max, min, mean, median, auto"), "How scaling matrices are sent; auto is the shortest way for each", Codec::tesela},
   {"clip", nullptr, kField<&E::clip>, kSwitch, "Clip error distributions to the samples' bounds, with lossless or max-error", Codec::tesela},
   {"slices", "slices", kField<&E::slices>, integer(1, 64), "Slices in each picture, with lossless or max-error; by default from its size", Codec::tesela},
@@ -128,10 +145,12 @@ struct Contradiction {
 /// Range-bounded coding has few of the options, and some that nothing else has.
 Status check_bounded_options(const OptionSet& options) {
   constexpr std::string_view kOwn[] = {"clip", "slices"};
-  constexpr std::string_view kShared[] = {
-      "preset", "tune",  "lossless", "max-error",     "keyint", "min-keyint", "ref",
-      "hash",   "a53cc", "udu-sei",  "global-header", "recon",  "threads",    "asm"};
-  constexpr std::string_view kAlwaysOff[] = {"bframes", "scenecut", "rc-lookahead", "open-gop"};
+  constexpr std::string_view kShared[] = {"preset",     "tune",    "lossless",   "max-error",
+                                          "forced-idr", "keyint",  "min-keyint", "ref",
+                                          "hash",       "a53cc",   "udu-sei",    "global-header",
+                                          "recon",      "threads", "asm",        "field-info"};
+  constexpr std::string_view kAlwaysOff[] = {"bframes", "scenecut", "rc-lookahead", "open-gop",
+                                             "pass"};
   const Settings& settings = options.settings();
   for (const Option& option : kEncoderOptions) {
     const auto is_in = [&](const auto& names) {
@@ -151,6 +170,26 @@ Status check_bounded_options(const OptionSet& options) {
   return {};
 }
 
+/// Refuses an option that does nothing without another.
+Status check_companions(const OptionSet& options) {
+  const EncoderSettings& s = options.settings();
+  const auto needs = [&](const char* name, const char* what) {
+    return invalid_argument(options.as_given(name), " needs ", what);
+  };
+  if (s.max_rate && !s.buffer_size) return needs("vbv-maxrate", "vbv-bufsize (-bufsize)");
+  if (s.buffer_size && !s.max_rate && !s.bit_rate)
+    return needs("vbv-bufsize", "vbv-maxrate (-maxrate) or a bitrate (-b:v)");
+  if (!options.as_given("vbv-init").empty() && !s.buffer_size && !s.level)
+    return needs("vbv-init", "vbv-bufsize (-bufsize)");
+  if (s.min_rate && (s.min_rate != s.bit_rate || !s.rate_target().is_constant())) {
+    return needs("vbv-minrate",
+                 "the same bitrate (-b:v) and vbv-maxrate (-maxrate), and vbv-bufsize (-bufsize): "
+                 "it serves only for a constant rate");
+  }
+  if (s.reads_pass_log() && !s.bit_rate) return needs("pass", "a bitrate (-b:v)");
+  return {};
+}
+
 }  // namespace
 
 std::span<const Option> encoder_options() { return kEncoderOptions; }
@@ -158,12 +197,13 @@ std::span<const Option> decoder_options() { return kDecoderOptions; }
 
 Status check_contradictions(const OptionSet& options) {
   const EncoderSettings& s = options.settings();
-  if (s.codec == Codec::tesela && s.open_gop) {
+  if (s.codec == Codec::tesela && s.open_gop == true) {
     return invalid_argument(options.as_given("open-gop"),
                             " needs HEVC: the tesela codec has closed GOPs, so it accepts only 0");
   }
   const bool live = s.tune == Tune::zerolatency;
-  const char* const one_mode = "choose one of crf, qp and lossless";
+  const char* const one_mode = "choose one of crf, qp, lossless and bitrate (-b:v)";
+  const char* const fixed = "the quantiser is not free to follow a rate or a limit";
   const char* const exact = "lossless coding changes no sample";
   const char* const no_delay = "zerolatency holds no picture back, so it accepts only 0";
   const Contradiction contradictions[] = {
@@ -171,6 +211,24 @@ Status check_contradictions(const OptionSet& options) {
       {s.lossless && s.max_error > 0, "lossless", "max-error", exact},
       {s.lossless && s.crf, "lossless", "crf", one_mode},
       {s.lossless && s.qp, "lossless", "qp", one_mode},
+      {s.bit_rate && s.crf, "bitrate", "crf", one_mode},
+      {s.bit_rate && s.qp, "bitrate", "qp", one_mode},
+      {s.bit_rate && s.lossless, "bitrate", "lossless", one_mode},
+      {s.max_rate && s.bit_rate > s.max_rate, "bitrate", "vbv-maxrate",
+       "the average rate cannot exceed the peak"},
+      {s.least_qp && s.most_qp && s.least_qp > s.most_qp, "qpmin", "qpmax",
+       "the finest quantiser cannot exceed the coarsest"},
+      {s.qp && s.max_rate, "qp", "vbv-maxrate", fixed},
+      {s.qp && s.least_qp > s.qp, "qp", "qpmin", fixed},
+      {s.most_qp && s.qp > s.most_qp, "qp", "qpmax", fixed},
+      {s.lossless && s.max_rate, "lossless", "vbv-maxrate", exact},
+      {s.lossless && s.level, "lossless", "level-idc", "no level's bit rate can be promised"},
+      {s.lossless && s.pass > 0, "lossless", "pass", exact},
+      {s.lossless && s.least_qp, "lossless", "qpmin", exact},
+      {s.lossless && s.most_qp, "lossless", "qpmax", exact},
+      {s.lossless && s.rdoq == true, "lossless", "rdoq", exact},
+      {s.lossless && s.propagation == true, "lossless", "cutree", exact},
+      {s.lossless && s.aq_strength > 0, "lossless", "aq-strength", exact},
       {s.lossless && s.scaling_list != "flat", "lossless", "scaling-list", exact},
       {s.lossless && s.temporal_filter == true, "lossless", "mcstf", exact},
       {s.lossless && s.sao == true, "lossless", "sao", exact},
@@ -182,6 +240,11 @@ Status check_contradictions(const OptionSet& options) {
        "the least distance between key pictures cannot exceed the greatest"},
       {s.asymmetric_partitions == true && s.rectangular_partitions == false, "amp", "rect",
        "asymmetric partitions need rect=1"},
+      {s.psy_rdoq > 0 && s.rdoq == false, "psy-rdoq", "rdoq", "it is a part of rdoq"},
+      {s.temporal_filter == true && s.key_interval == 1, "mcstf", "keyint",
+       "the filter serves only pictures that others refer to"},
+      {live && s.temporal_filter == true, "tune", "mcstf", no_delay},
+      {live && s.propagation == true, "tune", "cutree", no_delay},
       {live && s.b_pictures > 0, "tune", "bframes", no_delay},
       {live && s.lookahead > 0, "tune", "rc-lookahead", no_delay},
   };
@@ -194,7 +257,8 @@ Status check_contradictions(const OptionSet& options) {
     return invalid_argument(spell(found.first), " contradicts ", spell(found.second), ": ",
                             found.reason);
   }
-  return check_bounded_options(options);
+  TESELA_TRY(check_bounded_options(options));
+  return check_companions(options);
 }
 
 }  // namespace tesela

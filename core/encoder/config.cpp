@@ -1,8 +1,10 @@
 #include "encoder/config.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/arithmetic.h"
+#include "encoder/conformance.h"
 #include "encoder/lookahead/matrix_fit.h"
 #include "syntax/scaling_list_file.h"
 #include "syntax/sps.h"
@@ -115,8 +117,8 @@ Status choose_scaling_list(const std::string& name, const Logger& log, Config& c
 }
 
 void choose_format_tools(const Logger& log, Config& config) {
-  EncoderSettings& settings = config.settings;
-  settings.open_gop = false;
+  const EncoderSettings& settings = config.settings;
+  config.open_gop = false;
   if (settings.cbf_context == CbfContext::size) {
     config.tool_flags |= flag_of(FormatTool::cbf_context_by_size);
   }
@@ -138,6 +140,33 @@ float base_qp_of(const Config& config) {
          (settings.preset <= Preset::superfast ? kCrfOffsetForFastestPresets : 0);
 }
 
+/// The HRD's fields count in these units (H.265 E.3.3).
+void round_to_hrd_units(RateTarget& rate) {
+  const bool is_constant = rate.is_constant();
+  rate.peak = 64 * std::floor(rate.peak / 64);
+  rate.buffer = 16 * std::floor(rate.buffer / 16);
+  if (is_constant) rate.average = rate.peak;
+}
+
+Status choose_rate(const Logger& log, Config& config) {
+  const EncoderSettings& settings = config.settings;
+  config.rate = settings.rate_target();
+  config.has_filler = settings.min_rate.has_value();
+  if (settings.codec == Codec::hevc) TESELA_TRY(choose_conformance(log, config));
+  if (settings.signals_hrd) {
+    round_to_hrd_units(config.rate);
+    if (config.rate.peak == 0) return invalid_argument("hrd needs maxrate and bufsize, or a level");
+  }
+  if (!config.propagation && !config.controls_rate()) {
+    if (settings.lookahead > 0) {
+      return invalid_argument("rc-lookahead=", *settings.lookahead,
+                              " has no effect without cutree=1, a bitrate or a maxrate");
+    }
+    config.effort.lookahead = 0;
+  }
+  return check_buffer(config.rate, config.frame_rate());
+}
+
 }  // namespace
 
 Status check_size(const PictureFormat& format) {
@@ -147,6 +176,13 @@ Status check_size(const PictureFormat& format) {
                             " is outside 1x1 to ", kMaxPictureSide, "x", kMaxPictureSide);
   }
   return {};
+}
+
+Status check_buffer(const RateTarget& rate, double frame_rate) {
+  if (rate.buffer + 1 >= rate.peak / frame_rate) return {};
+  return invalid_argument("a bufsize of ", std::llround(rate.buffer), " bits is less than the ",
+                          std::llround(rate.peak / frame_rate),
+                          " that maxrate brings in the time of one picture");
 }
 
 Status make_config(const EncoderSettings& settings, const Logger& log, Config& config) {
@@ -168,8 +204,10 @@ Status make_config(const EncoderSettings& settings, const Logger& log, Config& c
   }
   apply_overrides(settings, config);
   if (settings.lossless) drop_lossy_tools(config);
-  if (!config.propagation) config.effort.lookahead = 0;
+  TESELA_TRY(choose_rate(log, config));
 
+  // Key pictures at fixed places are for cutting segments, which must decode alone.
+  config.open_gop = settings.open_gop.value_or(settings.scene_cut_threshold > 0);
   config.base_qp = base_qp_of(config);
   config.min_key_interval =
       settings.min_key_interval.value_or(clip(settings.key_interval / 10, 1, 25));

@@ -6,6 +6,7 @@
 #include "base/status.h"
 #include "encoder/presets.h"
 #include "encoder/settings.h"
+#include "syntax/profile.h"
 #include "syntax/scaling_list.h"
 
 namespace tesela {
@@ -16,8 +17,13 @@ struct Config {
   Effort effort{};
   PictureFormat coded_format;  ///< Padded to whole coding units.
 
-  /// The quantiser of a picture that nothing depends on, on the scale of QpY.
+  /// The quantiser of a picture that nothing depends on, on the scale of QpY. With an average
+  /// rate it is only a first guess.
   float base_qp = 0;
+  RateTarget rate;  ///< At the start.
+  bool has_filler = false;
+  ProfileTierLevel profile;
+  bool open_gop = false;
   int min_key_interval = 1;
   int log2_ctu_size = 6;
   int log2_reduction = 1;  ///< Of the lookahead's pictures.
@@ -35,10 +41,17 @@ struct Config {
   uint32_t tool_flags = 0;                  ///< See FormatTool.
 
   int longest_group() const { return effort.b_pictures + 1; }
+  double frame_rate() const {
+    return static_cast<double>(settings.frame_rate.numerator) / settings.frame_rate.denominator;
+  }
+  bool controls_rate() const { return rate.average > 0 || rate.peak > 0 || settings.pass > 0; }
   bool varies_qp() const { return propagation || aq_strength > 0; }
   /// The side of the blocks that the lookahead describes, in the source picture.
   int log2_cell_size() const { return 3 + log2_reduction; }
 };
+
+/// Refuses a buffer that cannot take what arrives between two pictures.
+Status check_buffer(const RateTarget& rate, double frame_rate);
 
 Status make_config(const EncoderSettings& settings, const Logger& log, Config& config);
 

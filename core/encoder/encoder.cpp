@@ -4,10 +4,12 @@
 #include <deque>
 
 #include "encoder/bounded/bounded_encoder.h"
+#include "encoder/input_checker.h"
 #include "encoder/job_planner.h"
 #include "encoder/lookahead/lookahead.h"
 #include "encoder/packager.h"
 #include "encoder/picture_coder.h"
+#include "encoder/rate/bit_estimate.h"
 #include "encoder/rate/rate_control.h"
 
 namespace tesela {
@@ -38,27 +40,33 @@ class Pipeline final : public Encoder {
         sets_(config_),
         workshop_(config_, sets_.sps, scheduler_,
                   best_instruction_set(config_.settings.instruction_limit)),
-        lookahead_(config_, scheduler_, workshop_.instruction_set),
+        input_(config_, log_),
+        rate_(config_.controls_rate() ? std::make_unique<RateControl>(config_, log_) : nullptr),
+        lookahead_(config_, scheduler_, workshop_.instruction_set, rate_.get()),
         planner_(config_, sets_),
         packager_(config_.settings.codec == Codec::hevc ? make_hevc_packager(config_, sets_)
                                                         : make_tesela_packager(config_, sets_)) {}
   ~Pipeline() override { scheduler_.stop(); }
 
   Status start() {
+    if (rate_) TESELA_TRY(rate_->open());
     TESELA_TRY(packager_->write_header(headers_));
     TESELA_TRY(scheduler_.start(config_.settings.threads));
     const int threads = scheduler_.threads();
     for (int thread = 0; thread < threads; ++thread) {
       workshop_.searches.push_back(std::make_unique<CtuSearch<Pixel>>(workshop_.kernels));
     }
-    const bool is_serial = threads == 1 || config_.settings.tune == Tune::zerolatency;
-    coders_.resize(is_serial ? 1 : std::min(2 + 2 * threads, kMostPicturesInFlight));
+    coders_.resize(ring_size());
     return {};
   }
 
   std::span<const uint8_t> headers() const override { return headers_; }
   int reorder_depth() const override { return packager_->reorder_depth(); }
-  void log_summary() const override { summary_.log(log_, config_.settings.frame_rate); }
+  std::string take_pass_log() override { return rate_ ? rate_->take_pass_log() : std::string(); }
+  void log_summary() const override {
+    summary_.log(log_, config_.settings.frame_rate);
+    if (rate_) rate_->log_summary();
+  }
 
   Status send(const InputPicture* picture) override {
     if (has_ended_)
@@ -67,46 +75,72 @@ class Pipeline final : public Encoder {
       has_ended_ = true;
       TESELA_TRY(lookahead_.finish());
     } else {
-      TESELA_TRY(lookahead_.push(*picture));
+      TESELA_TRY(input_.check(*picture));
+      TESELA_TRY(lookahead_.push(*picture, input_.rate()));
       packager_->expect(picture->pts);
     }
     launch();
-    return {};
+    // A picture is finished here, and for a full ring, not when its tasks end or a packet is asked
+    // for. So what rate control knows at each step depends on the input alone.
+    return started_ - finished_ == std::ssize(coders_) ? finish_oldest() : Status();
   }
 
   Status receive(const Packet*& packet) override {
-    packet = packager_->next();
-    // Packets wait for a full ring, not for their tasks, so their timing is the same on every run.
-    while (packet == nullptr && started_ > delivered_ &&
-           (has_ended_ || started_ - delivered_ == std::ssize(coders_))) {
-      PictureCoder<Pixel>& coder = *coders_[delivered_ % coders_.size()];
-      TESELA_TRY(scheduler_.help_until(coder.done(), 1));
-      TESELA_TRY(deliver(coder));
-      coder.job().release();
-      ++delivered_;
-      launch();
-      packet = packager_->next();
-    }
+    while (packets_.empty() && has_ended_ && started_ > finished_) TESELA_TRY(finish_oldest());
+    packet = nullptr;
+    if (packets_.empty()) return {};
+    packet_ = std::move(packets_.front());
+    packets_.pop_front();
+    packet = &packet_;
     return {};
   }
 
  private:
+  int ring_size() const {
+    if (config_.settings.tune == Tune::zerolatency) return 1;
+    if (rate_) return RateControl::kPicturesInFlight;
+    const int threads = scheduler_.threads();
+    return threads == 1 ? 1 : std::min(2 + 2 * threads, kMostPicturesInFlight);
+  }
+
+  PictureCoder<Pixel>& coder_of(int64_t order) {
+    auto& coder = coders_[order % coders_.size()];
+    if (!coder) coder = std::make_unique<PictureCoder<Pixel>>(workshop_);
+    return *coder;
+  }
+
+  void choose_qp(PictureJob& job) {
+    job.base_qp = picture_qp(config_, job.plan, rate_ ? rate_->start() : config_.base_qp);
+  }
+
   void launch() {
     std::deque<PlannedPicture>& ready = lookahead_.ready();
-    for (; !ready.empty() && started_ - delivered_ < std::ssize(coders_); ++started_) {
-      auto& coder = coders_[started_ % coders_.size()];
-      if (!coder) coder = std::make_unique<PictureCoder<Pixel>>(workshop_);
-      PictureJob& job = coder->job();
+    for (; !ready.empty() && started_ - finished_ < std::ssize(coders_); ++started_) {
+      PictureJob& job = coder_of(started_).job();
       job.plan = std::move(ready.front());
       ready.pop_front();
-      job.base_qp = picture_qp(config_, job.plan);
+      choose_qp(job);
       job.thrift = thrift_for(config_.effort, job.plan.typical_rate);
       planner_.complete(job);
-      coder->start(started_);
+      coder_of(started_).start(started_);
     }
   }
 
-  Packet properties_of(const PictureJob& job, const ToolAreas& areas) const {
+  /// Codes all pictures in flight again, with new quantisers, since they may refer to the oldest.
+  Status relaunch() {
+    for (int64_t order = started_; order-- > finished_;) coder_of(order).abandon();
+    for (int64_t order = finished_; order < started_; ++order)
+      TESELA_TRY(scheduler_.help_until(coder_of(order).done(), 1));
+    for (int64_t order = finished_; order < started_; ++order) {
+      choose_qp(coder_of(order).job());
+      coder_of(order).start(order);
+    }
+    return {};
+  }
+
+  Packet properties_of(PictureCoder<Pixel>& coder) const {
+    const PictureJob& job = coder.job();
+    const ToolAreas& areas = coder.result().areas();
     Packet packet;
     packet.pts = job.plan.source->pts;
     packet.duration = job.plan.source->duration;
@@ -115,20 +149,39 @@ class Pipeline final : public Encoder {
     packet.is_disposable = !job.plan.is_referenced;
     packet.mean_qp =
         static_cast<double>(areas.qp_sum) / static_cast<double>(areas.samples[ToolAreas::kAll]);
+    packet.squared_errors = coder.squared_errors();
     if (config_.settings.keep_reconstruction)
       packet.reconstruction = {job.coded, &job.coded->picture};
     return packet;
   }
 
-  Status deliver(PictureCoder<Pixel>& coder) {
+  /// Passes a coded picture on, unless rate control rejects it.
+  Status deliver(PictureCoder<Pixel>& coder, bool& is_accepted) {
     PictureJob& job = coder.job();
-    const ToolAreas& areas = coder.result().areas();
     job.header.entry_points = coder.result().entry_points();
     const FinishedPicture picture{job, coder.result().slice_data(), coder.hash(),
-                                  properties_of(job, areas)};
+                                  properties_of(coder), rate_ ? rate_->buffer_level() : 0};
     size_t bytes = 0;
-    TESELA_TRY(packager_->add(picture, bytes));
-    summary_.add(picture.properties, bytes, areas);
+    TESELA_TRY(packager_->stage(picture, bytes));
+    const PictureCost cost = PictureCost::of(picture.slice_data.size(), bytes);
+    is_accepted = !rate_ || rate_->accepts(cost);
+    if (!is_accepted) return {};
+    bytes += packager_->commit(picture, rate_ ? rate_->filler_bytes(cost) : 0, packets_);
+    if (rate_) rate_->finish(cost, 8 * static_cast<double>(bytes));
+    summary_.add(picture.properties, bytes, coder.result().areas());
+    return {};
+  }
+
+  Status finish_oldest() {
+    PictureCoder<Pixel>& coder = coder_of(finished_);
+    for (bool is_accepted = false; !is_accepted;) {
+      TESELA_TRY(scheduler_.help_until(coder.done(), 1));
+      TESELA_TRY(deliver(coder, is_accepted));
+      if (!is_accepted) TESELA_TRY(relaunch());
+    }
+    coder.job().release();
+    ++finished_;
+    launch();
     return {};
   }
 
@@ -137,13 +190,17 @@ class Pipeline final : public Encoder {
   const ParameterSets sets_;
   Scheduler scheduler_;
   Workshop<Pixel> workshop_;
+  InputChecker input_;
+  std::unique_ptr<RateControl> rate_;  ///< Null at a constant quality or quantiser.
   Lookahead lookahead_;
   JobPlanner planner_;
   std::unique_ptr<Packager> packager_;
   Summary summary_;
   std::vector<std::unique_ptr<PictureCoder<Pixel>>> coders_;
   int64_t started_ = 0;
-  int64_t delivered_ = 0;
+  int64_t finished_ = 0;
+  std::deque<Packet> packets_;
+  Packet packet_;  ///< The one that the caller has.
   bool has_ended_ = false;
   std::vector<uint8_t> headers_;
 };

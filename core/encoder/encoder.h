@@ -3,7 +3,9 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "base/log.h"
@@ -14,6 +16,12 @@
 
 namespace tesela {
 
+/// A region of interest, in luma samples. A negative offset asks for more quality.
+struct Region {
+  Block area;
+  float qp_offset = 0;
+};
+
 /// A picture in the format of the settings. The encoder copies what it needs.
 struct InputPicture {
   std::array<Plane<const uint8_t>, kMaxPlanes>
@@ -22,6 +30,8 @@ struct InputPicture {
   int64_t duration = 0;
   bool force_key = false;
   PictureMetadata metadata;
+  std::vector<Region> regions;         ///< Where they overlap, the first one counts.
+  std::optional<RateTarget> new_rate;  ///< From this picture on.
 };
 
 /// In HEVC, one access unit in Annex B form. In Tesela, all that it takes to show the next picture.
@@ -34,6 +44,7 @@ struct Packet {
   bool is_key = false;
   bool is_disposable = false;  ///< No other packet needs it.
   double mean_qp = 0;
+  std::array<uint64_t, 3> squared_errors{};  ///< Of each plane, if the settings ask for them.
   /// If the settings ask for it. It may extend to the right of and below the input.
   std::shared_ptr<const Picture> reconstruction;
 };
@@ -58,6 +69,8 @@ class Encoder {
   /// Gives the next packet, valid until the next call. Null asks for more input or, after the end
   /// of the input, means that all is done.
   virtual Status receive(const Packet*& packet) = 0;
+  /// What the log for the next pass has gained since the last call.
+  virtual std::string take_pass_log() { return {}; }
   /// Logs pictures and bits by type and, at the verbose level, the area of each tool.
   virtual void log_summary() const = 0;
 };

@@ -1,5 +1,6 @@
 #include "encoder/packager.h"
 
+#include <algorithm>
 #include <map>
 #include <utility>
 
@@ -24,27 +25,74 @@ class HevcPackager final : public Packager {
   int reorder_depth() const override { return reorder_depth_; }
   void expect(int64_t pts) override { times_.add(pts); }
 
-  Status add(const FinishedPicture& picture, size_t& bytes) override {
+  Status stage(const FinishedPicture& picture, size_t& bytes) override {
+    const EncoderSettings& settings = config().settings;
     packet_ = picture.properties;
-    packet_.dts = times_.next();
-    if (packet_.is_key && !config().settings.global_header) TESELA_TRY(write_parameter_sets());
-    TESELA_TRY(write_picture(picture));
+    if (settings.delimits_pictures) write_delimiter();
+    if (packet_.is_key && (!settings.global_header || settings.repeats_headers))
+      TESELA_TRY(write_parameter_sets());
+    TESELA_TRY(
+        write_picture(picture, settings.signals_hrd ? hrd_messages(picture) : SeiMessages()));
     bytes = packet_.data.size();
-    is_ready_ = true;
     return {};
   }
 
-  const Packet* next() override { return std::exchange(is_ready_, false) ? &packet_ : nullptr; }
-
  private:
+  size_t emit(const FinishedPicture& /*picture*/, size_t filler,
+              std::deque<Packet>& packets) override {
+    const size_t unfilled = packet_.data.size();
+    if (filler > 0) write_filler(filler);
+    const size_t added = packet_.data.size() - unfilled;
+    if (packet_.is_key) period_start_ = count_;
+    ++count_;
+    packet_.dts = times_.next();
+    packets.push_back(std::move(packet_));
+    return added;
+  }
+
   void add_unit(NalType type, std::span<const uint8_t> payload) override {
     append_nal_unit(packet_.data, {type}, payload);
+  }
+
+  /// pic_type names the slice types that may follow: I; I and P; or all three.
+  void write_delimiter() {
+    const std::array payload{static_cast<uint8_t>(static_cast<int>(packet_.type) << 5 | 0x10)};
+    add_unit(NalType::access_unit_delimiter, payload);
+  }
+
+  void write_filler(size_t bytes) {
+    constexpr size_t kFraming = 4 + kNalHeaderSize;
+    filler_.assign(std::max(bytes, kFraming + 1) - kFraming, 0xFF);
+    filler_.back() = 0x80;
+    add_unit(NalType::filler, filler_);
+  }
+
+  /// Each key picture starts a buffering period, and a clock tick is the time of a picture.
+  SeiMessages hrd_messages(const FinishedPicture& picture) const {
+    const RateTarget& rate = config().rate;
+    const auto delay_of = [&](double bits) {
+      constexpr double kClock = 90000;
+      return static_cast<uint32_t>(std::clamp<double>(kClock * bits / rate.peak, 1, UINT32_MAX));
+    };
+    SeiMessages messages;
+    if (picture.properties.is_key) {
+      const uint32_t delay = delay_of(picture.buffer_level);
+      messages.buffering_period = {delay, delay_of(rate.buffer) - delay};
+    }
+    const int64_t cycle = int64_t{1} << Hrd().removal_delay_bits;
+    PictureTiming& timing = messages.timing.emplace();
+    timing.removal_delay = std::max<int64_t>(count_ - period_start_ - 1, 0) % cycle + 1;
+    timing.output_delay =
+        static_cast<uint32_t>(picture.job.plan.number() + reorder_depth_ - count_);
+    return messages;
   }
 
   const int reorder_depth_;
   DecodeTimes times_;
   Packet packet_;
-  bool is_ready_ = false;
+  std::vector<uint8_t> filler_;
+  int64_t count_ = 0;
+  int64_t period_start_ = 0;
 };
 
 /// A picture that is coded ahead of its time rides in the packet of the next one that is not.
@@ -60,36 +108,40 @@ class TeselaPackager final : public Packager {
   }
   int reorder_depth() const override { return 0; }
 
-  Status add(const FinishedPicture& picture, size_t& bytes) override {
-    const size_t earlier = writer_.size();
+  Status stage(const FinishedPicture& picture, size_t& bytes) override {
+    writer_ = waiting_;
     if (picture.properties.is_key) TESELA_TRY(write_parameter_sets());
     TESELA_TRY(write_picture(picture));
-    if (const int64_t number = picture.job.plan.number(); number != due_) {
-      Packet& later = ahead_[number] = picture.properties;
-      later.data = {show_packet(picture.job.poc)};
-      bytes = writer_.size() - earlier + later.data.size();
-      return {};
-    }
     packet_ = picture.properties;
-    packet_.is_disposable = packet_.is_disposable && earlier == 0;
-    writer_.finish(packet_.data);
-    bytes = packet_.data.size() - earlier;
-    is_ready_ = true;
+    if (picture.job.plan.number() != due_) {
+      packet_.data = {show_packet(picture.job.poc)};
+      bytes = writer_.size() - waiting_.size() + packet_.data.size();
+    } else {
+      bytes = writer_.finished_size() - waiting_.size();
+    }
     return {};
   }
 
-  const Packet* next() override {
-    if (!std::exchange(is_ready_, false)) {
-      const auto shown = ahead_.extract(due_);
-      if (shown.empty()) return nullptr;
-      packet_ = shown.mapped();
+ private:
+  size_t emit(const FinishedPicture& picture, size_t filler, std::deque<Packet>& packets) override {
+    const int64_t number = picture.job.plan.number();
+    size_t added = 0;
+    if (number == due_) {
+      const size_t unfilled = writer_.finished_size();
+      filler_.resize(filler);
+      if (filler > 0) writer_.add(UnitType::filler, filler_);
+      writer_.finish(packet_.data);
+      added = packet_.data.size() - unfilled;
+      packet_.is_disposable = packet_.is_disposable && waiting_.size() == 0;
     }
+    std::swap(waiting_, writer_);
     packet_.dts = packet_.pts;
-    ++due_;
-    return &packet_;
+    ahead_.emplace(number, std::move(packet_));
+    for (; !ahead_.empty() && ahead_.begin()->first == due_; ++due_)
+      packets.push_back(std::move(ahead_.extract(due_).mapped()));
+    return added;
   }
 
- private:
   void begin_slice(NalType type, BitWriter& bits) override { write_slice_type(type, bits); }
 
   void add_unit(NalType type, std::span<const uint8_t> payload) override {
@@ -107,11 +159,12 @@ class TeselaPackager final : public Packager {
     }
   }
 
-  PacketWriter writer_;
+  PacketWriter waiting_;             ///< The units of the pictures that wait for a packet.
+  PacketWriter writer_;              ///< Those, and the staged picture.
   std::map<int64_t, Packet> ahead_;  ///< The packets that will show them, by picture number.
   int64_t due_ = 0;                  ///< The picture that the next packet yields.
   Packet packet_;
-  bool is_ready_ = false;
+  std::vector<uint8_t> filler_;
 };
 
 }  // namespace
@@ -136,7 +189,15 @@ Status Packager::write_parameter_sets() {
   return {};
 }
 
-Status Packager::write_picture(const FinishedPicture& picture) {
+size_t Packager::commit(const FinishedPicture& picture, size_t filler,
+                        std::deque<Packet>& packets) {
+  const PictureMetadata& metadata = picture.job.plan.source->metadata;
+  mastering_display_ = metadata.mastering_display;
+  light_level_ = metadata.light_level;
+  return emit(picture, filler, packets);
+}
+
+Status Packager::write_picture(const FinishedPicture& picture, SeiMessages messages) {
   const PictureJob& job = picture.job;
   if (job.sends_scene_lists) {
     for (const Pps& pps : job.scene_lists->pps) {
@@ -148,8 +209,11 @@ Status Packager::write_picture(const FinishedPicture& picture) {
   const UnitSink sink = [this](NalType type, std::span<const uint8_t> payload) {
     add_unit(type, payload);
   };
-  SeiMessages messages;
-  messages.metadata = job.plan.source->metadata;
+  PictureMetadata& metadata = messages.metadata = job.plan.source->metadata;
+  if (!picture.properties.is_key) {
+    if (metadata.mastering_display == mastering_display_) metadata.mastering_display.reset();
+    if (metadata.light_level == light_level_) metadata.light_level.reset();
+  }
   TESELA_TRY(write_prefix_sei(messages, sets_.sps, sink));
 
   bits_.clear();

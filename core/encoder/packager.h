@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <memory>
 #include <optional>
 #include <span>
@@ -19,6 +20,7 @@ struct FinishedPicture {
   const std::optional<PictureHash>& hash;
   /// All but the data and the decode time of the packet that yields the picture.
   Packet properties;
+  double buffer_level;  ///< The bits that the decoder holds before it, for the HRD.
 };
 
 /// Frames coded pictures as the packets of one format.
@@ -37,19 +39,23 @@ class Packager {
 
   /// Call it for each picture that enters the encoder.
   virtual void expect(int64_t /*pts*/) {}
-  /// Takes the next picture in coding order, once `next` gives null. `bytes` is all that it costs.
-  virtual Status add(const FinishedPicture& picture, size_t& bytes) = 0;
-  /// The next packet, valid until the next call; null if it needs another picture.
-  virtual const Packet* next() = 0;
+  /// Frames the next picture in coding order, in place of one that was staged but not committed.
+  /// `bytes` is all that it costs.
+  virtual Status stage(const FinishedPicture& picture, size_t& bytes) = 0;
+  /// Takes the staged picture for good, with at least `filler` more bytes, and appends the packets
+  /// that it completes. Gives the bytes that the filler took.
+  size_t commit(const FinishedPicture& picture, size_t filler, std::deque<Packet>& packets);
 
  protected:
   const Config& config() const { return config_; }
 
   // These two pass their units to `add_unit`.
   Status write_parameter_sets();
-  Status write_picture(const FinishedPicture& picture);
+  Status write_picture(const FinishedPicture& picture, SeiMessages messages = {});
 
  private:
+  virtual size_t emit(const FinishedPicture& picture, size_t filler,
+                      std::deque<Packet>& packets) = 0;
   /// Writes what comes before a slice header.
   virtual void begin_slice(NalType /*type*/, BitWriter& /*bits*/) {}
   virtual void add_unit(NalType type, std::span<const uint8_t> payload) = 0;
@@ -57,6 +63,9 @@ class Packager {
   const Config& config_;
   const ParameterSets& sets_;
   BitWriter bits_;
+  // What the decoder has been told, which holds until the next key picture.
+  std::optional<MasteringDisplay> mastering_display_;
+  std::optional<LightLevel> light_level_;
 };
 
 /// An access unit in Annex B form for each picture, in coding order.

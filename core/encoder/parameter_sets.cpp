@@ -10,6 +10,17 @@ namespace {
 
 constexpr int kLog2QuantisationGroup = 5;
 
+Hrd make_hrd(const Config& config) {
+  Hrd hrd;
+  hrd.has_nal = true;
+  hrd.initial_delay_bits = 32;
+  HrdSubLayer& layer = hrd.sub_layers[0];
+  layer.fixed_rate = layer.fixed_rate_in_sequence = true;
+  layer.nal = {{static_cast<int64_t>(config.rate.peak), static_cast<int64_t>(config.rate.buffer),
+                config.has_filler}};
+  return hrd;
+}
+
 Sps make_sps(const Config& config) {
   const EncoderSettings& settings = config.settings;
   Sps sps;
@@ -37,10 +48,9 @@ Sps make_sps(const Config& config) {
   sps.strong_intra_smoothing = true;
   sps.vui.signal = settings.signal;
   sps.vui.set_frame_rate(settings.frame_rate);
-  sps.profile = profile_for(sps.format);
-  choose_level(
-      {sps.format.width, sps.format.height, settings.frame_rate, sps.buffering[0].dpb_size, {}, {}},
-      sps.profile);
+  sps.vui.frame_field_info = settings.signals_fields;
+  if (settings.signals_hrd) sps.vui.hrd = make_hrd(config);
+  sps.profile = config.profile;
   return sps;
 }
 

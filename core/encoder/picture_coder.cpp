@@ -53,6 +53,8 @@ void PictureCoder<Pixel>::start(int64_t order) {
   finisher_.begin(context_, filters_);
   finished_rows_ = 0;
   final_lines_ = 0;
+  is_abandoned_ = false;
+  job_.coded->lines.reset();
   done_.reset();
   for (Row& row : rows_) {
     row.has_source = !plan.is_filtered();
@@ -87,7 +89,7 @@ int PictureCoder<Pixel>::reach_of(int row) const {
 template <typename Pixel>
 Wait PictureCoder<Pixel>::begin_row(Row& row) {
   const Sps& sps = workshop_.sps;
-  if (!std::exchange(row.has_source, true)) {
+  if (!std::exchange(row.has_source, true) && !is_abandoned_) {
     const int top = row.index * sps.ctu_size();
     filter_temporally(workshop_.config, workshop_.kernels, job_.plan, job_.base_qp, top,
                       std::min(top + sps.ctu_size(), align_up(sps.format.height, 16)), filtered_);
@@ -149,6 +151,11 @@ Wait PictureCoder<Pixel>::search_row(Row& row, int thread) {
     if (above != nullptr && !above->reached(std::min(column + 2, columns))) {
       return {above, std::min(column + 2 + kRestartSlack, columns)};
     }
+    // Only after the waits, since what they waited for may have been abandoned too.
+    if (is_abandoned_) {
+      workshop_.scheduler.advance(row.searched, columns);
+      break;
+    }
     const size_t first_unit = row.coded.units.size();
     workshop_.searches[thread]->search(context_, column, row.index, row.state, row.coded);
     publish_units(row, column, first_unit);
@@ -165,14 +172,39 @@ Wait PictureCoder<Pixel>::finish_rows() {
   for (; finished_rows_ < map_.ctu_rows(); ++finished_rows_) {
     const Row& row = rows_[finished_rows_];
     if (!row.searched.reached(map_.ctu_columns())) return {&row.searched, map_.ctu_columns()};
+    if (is_abandoned_) {
+      scheduler.advance(coded.lines, INT_MAX);
+      continue;
+    }
     const int lines = finisher_.finish_row(finished_rows_, row.coded);
     if (job_.plan.is_referenced) coded.picture.extend_rows(final_lines_, lines);
     final_lines_ = lines;
     scheduler.advance(coded.lines, lines == map_.height() ? INT_MAX : lines);
   }
-  if (workshop_.config.settings.picture_hash) hash_ = hash_picture(coded.picture, HashKind::md5);
+  const EncoderSettings& settings = workshop_.config.settings;
+  if (settings.picture_hash && !is_abandoned_) hash_ = hash_picture(coded.picture, HashKind::md5);
+  if (settings.measures_error && !is_abandoned_) measure_errors();
   scheduler.advance(done_, 1);
   return {};
+}
+
+/// Against the input, not the filtered source, and without the padding.
+template <typename Pixel>
+void PictureCoder<Pixel>::measure_errors() {
+  const PictureFormat& format = workshop_.config.settings.format;
+  for (int plane = 0; plane < format.planes(); ++plane) {
+    const Plane<const Pixel> source = job_.plan.source->picture.template plane<Pixel>(plane);
+    const Plane<const Pixel> coded = job_.coded->picture.template plane<Pixel>(plane);
+    const int width = format.plane_width(plane);
+    uint64_t sum = 0;
+    for (int y = 0; y < format.plane_height(plane); ++y) {
+      for (int x = 0; x < width; ++x) {
+        const int error = source(x, y) - coded(x, y);
+        sum += static_cast<uint32_t>(error * error);
+      }
+    }
+    squared_errors_[plane] = sum;
+  }
 }
 
 template class PictureCoder<uint8_t>;

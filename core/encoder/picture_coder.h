@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <deque>
 #include <memory>
 #include <optional>
@@ -39,11 +40,15 @@ class PictureCoder {
   PictureJob& job() { return job_; }
   /// Pictures with a lower `order` go first.
   void start(int64_t order);
+  /// Makes `done` come soon, with no result. Abandon the pictures that refer to this one first.
+  void abandon() { is_abandoned_ = true; }
   /// Reaches 1 when the functions below are valid.
   const Progress& done() const { return done_; }
 
   const SliceFinisher<Pixel>& result() const { return finisher_; }
   const std::optional<PictureHash>& hash() const { return hash_; }
+  /// Zero unless the settings ask for them.
+  const std::array<uint64_t, 3>& squared_errors() const { return squared_errors_; }
 
  private:
   struct Row : Task {
@@ -70,6 +75,7 @@ class PictureCoder {
   Wait search_row(Row& row, int thread);
   void publish_units(const Row& row, int column, size_t first_unit);
   Wait finish_rows();
+  void measure_errors();
 
   Workshop<Pixel>& workshop_;
   PictureJob job_;
@@ -83,6 +89,8 @@ class PictureCoder {
   int finished_rows_ = 0;
   int final_lines_ = 0;
   std::optional<PictureHash> hash_;
+  std::array<uint64_t, 3> squared_errors_{};
+  std::atomic<bool> is_abandoned_ = false;
   Progress done_;
 };
 

@@ -7,6 +7,7 @@
 #include "base/metadata.h"
 #include "base/picture.h"
 #include "dsp/instruction_set.h"
+#include "encoder/rate/rate_target.h"
 #include "syntax/matrix_coding.h"
 
 namespace tesela {
@@ -28,6 +29,17 @@ enum class Tune { eye, psnr, ssim, zerolatency, fastdecode, grain };
 
 enum class CbfContext { size, depth };
 
+enum class NamedProfile {
+  main,
+  main10,
+  main12,
+  main422_10,
+  main422_12,
+  main444_8,
+  main444_10,
+  main444_12
+};
+
 /// What the user asked for. The preset and the tune decide whatever is left empty.
 struct EncoderSettings {
   Codec codec = Codec::hevc;
@@ -38,6 +50,7 @@ struct EncoderSettings {
   bool global_header = false;
   /// Each packet also carries its reconstructed picture.
   bool keep_reconstruction = false;
+  bool measures_error = false;
   int threads = 0;
   InstructionSet instruction_limit = InstructionSet::avx512;
 
@@ -49,10 +62,30 @@ struct EncoderSettings {
   std::string scaling_list = "flat";  ///< flat, default, auto or a path.
   bool picture_hash = false;
 
+  // In thousands of bits, and of bits a second.
+  std::optional<double> bit_rate;
+  std::optional<double> max_rate;
+  std::optional<double> min_rate;
+  std::optional<double> buffer_size;
+  double initial_fullness = 0.75;
+  std::optional<int> least_qp;
+  std::optional<int> most_qp;
+  int pass = 0;          ///< 1 writes a log, 2 reads it, and 3 does both.
+  std::string pass_log;  ///< What the pass before wrote.
+
+  bool signals_fields = false;
+  // Only in HEVC.
+  std::optional<NamedProfile> profile;
+  std::optional<double> level;
+  bool signals_hrd = false;
+  bool delimits_pictures = false;
+  bool repeats_headers = false;  ///< Even with a global header.
+
   int key_interval = 250;
   std::optional<int> min_key_interval;
   int scene_cut_threshold = 40;
-  bool open_gop = true;  ///< Only in HEVC.
+  std::optional<bool> open_gop;  ///< Only in HEVC.
+  bool forces_idr = true;
   std::optional<int> b_pictures;
   std::optional<int> references;
   std::optional<int> lookahead;
@@ -82,6 +115,14 @@ struct EncoderSettings {
 
   /// Whether samples are coded by range-bounded coding, and not in transformed blocks.
   bool is_bounded() const { return codec == Codec::tesela && (lossless || max_error); }
+  bool writes_pass_log() const { return (pass & 1) != 0; }
+  bool reads_pass_log() const { return (pass & 2) != 0; }
+  /// A buffer with no peak rate of its own fills at the average one.
+  RateTarget rate_target() const {
+    const double average = 1000 * bit_rate.value_or(0);
+    if (!buffer_size) return {average, 0, 0};
+    return {average, max_rate ? 1000 * *max_rate : average, 1000 * *buffer_size};
+  }
 };
 
 }  // namespace tesela

@@ -24,6 +24,7 @@ void SliceFinisher<Pixel>::begin(const PictureContext& picture, FilterMap& filte
   contexts_ = wavefront_contexts_ = Contexts(header.cabac_init_type(), header.qp);
   previous_qp_ = header.qp;
   data_.clear();
+  coder_ = CabacEncoder(data_);  // The picture before may have been abandoned half-way.
   substream_start_ = 0;
   entry_points_.clear();
   areas_ = {};

@@ -47,6 +47,7 @@ Status SourcePicture::assign(const InputPicture& input, const PictureFormat& for
   duration = input.duration;
   force_key = input.force_key;
   metadata = input.metadata;
+  regions = input.regions;
   analysed.reset();
   return {};
 }

@@ -31,6 +31,8 @@ struct SourcePicture {
   int64_t duration = 0;
   bool force_key = false;
   PictureMetadata metadata;
+  std::vector<Region> regions;
+  RateTarget rate;
 
   Progress analysed;  ///< 1 once the next five are valid, and the margin of `picture`.
   Picture reduced;    ///< Luma only, in 8 bits.

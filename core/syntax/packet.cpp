@@ -173,13 +173,17 @@ void PacketWriter::add_slice(Bytes unit) {
   bytes_.insert(bytes_.end(), unit.begin(), unit.end());
 }
 
+size_t PacketWriter::finished_size() const {
+  const size_t size = bytes_.size() - (last_unit_ - last_length_);
+  return size + (size + kSmallCrcSize <= kLargestSmallPacket ? kSmallCrcSize : kLargeCrcSize);
+}
+
 void PacketWriter::finish(std::vector<uint8_t>& packet) {
   const Bytes earlier = Bytes(bytes_).first(last_length_);
   const Bytes last = Bytes(bytes_).subspan(last_unit_);
   packet.assign(earlier.begin(), earlier.end());
   packet.insert(packet.end(), last.begin(), last.end());
-  const size_t crc_size =
-      packet.size() + kSmallCrcSize <= kLargestSmallPacket ? kSmallCrcSize : kLargeCrcSize;
+  const size_t crc_size = finished_size() - packet.size();
   const Bytes body = packet;
   append_big_endian(packet, crc_of(covered(body, unit_of(body.last(last.size()))), crc_size),
                     crc_size);

@@ -82,6 +82,8 @@ class PacketWriter {
   void add_slice(std::span<const uint8_t> unit);
   /// The bytes so far, if another unit is to follow.
   size_t size() const { return bytes_.size(); }
+  /// The size of the packet that `finish` would give now.
+  size_t finished_size() const;
   /// Replaces `packet` with the units, of which there must be one, and their CRC.
   void finish(std::vector<uint8_t>& packet);
 

@@ -8,7 +8,7 @@ from metadata import stream_with_metadata
 from tools import (assert_decoders_agree, decode_stock, encode, frame_properties, header_fields,
                    probe, source)
 
-SEQUENCE_PARAMETER_SET = 33
+IDR, CRA, SEQUENCE_PARAMETER_SET, DELIMITER = 20, 21, 33, 35
 
 
 def small(frames, filters="null"):
@@ -75,6 +75,21 @@ def test_b_pictures_in_a_row(tmp_path, limit):
     assert min(limit, 1) <= max(b - a - 1 for a, b in pairwise(furthest)) <= limit
 
 
+@pytest.mark.parametrize("options, kind", [("", IDR), ("-forced-idr 1", IDR),
+                                           ("-forced-idr 0", CRA)])
+def test_the_kind_of_a_forced_key_picture(tmp_path, options, kind):
+    path = encode(tmp_path / "x.hevc", f"-force_key_frames 0.4 {options}", small(20))
+    assert [value for value in nal_types(path) if value in (IDR, CRA)] == [IDR, kind]
+    assert_decoders_agree(path, frames=20)
+
+
+def test_delimiters_and_repeated_headers_on_request(tmp_path):
+    path = encode(tmp_path / "x.mp4", "-g 5 -tesela-params aud:repeat-headers")
+    assert nal_types(path).count(DELIMITER) == 10
+    assert nal_types(path).count(SEQUENCE_PARAMETER_SET) == 3
+    assert_decoders_agree(path)
+
+
 def test_a_player_can_join_a_raw_stream_at_a_closed_gop(tmp_path):
     path = encode(tmp_path / "x.hevc", "-g 10 -flags +cgop", small(20))
     whole, data = decode_stock(path), path.read_bytes()
@@ -98,16 +113,17 @@ def test_a_global_header_is_not_repeated(tmp_path):
     ("-vf setsar=16/15", {"sample_aspect_ratio": "16:15"}),
     ("-r 30000/1001", {"r_frame_rate": "30000/1001"}),
     ("", {"profile": "Main"}),
+    ("-profile:v main10", {"profile": "Main 10"}),
+    ("-profile:v main422-10", {"profile": "Rext"}),
     ("-pix_fmt yuv420p10le", {"profile": "Main 10"})])
 def test_signalling_is_in_the_stream_itself(tmp_path, options, expected):
     (stream,) = probe(encode(tmp_path / "x.hevc", options, small(3)), "streams")
     assert {name: stream.get(name) for name in expected} == expected
 
 
-@pytest.mark.xfail(strict=True, reason="the encoder writes no picture timing message")
 @pytest.mark.parametrize("order, top_first", [("tff", 1), ("bff", 0)])
 def test_field_order(tmp_path, order, top_first):
-    path = encode(tmp_path / "x.hevc", video=small(3, f"setfield={order}"))
+    path = encode(tmp_path / "x.hevc", f"-vf setfield={order}", small(3))
     fields = [value for name, value in header_fields(path) if name == "pic_struct"]
     assert fields == [3 if top_first else 4] * 3
 
@@ -122,3 +138,10 @@ def test_metadata_stays_with_its_picture(tmp_path, options, dropped):
     expected = [line for line in side_data(original) if not any(name in line for name in dropped)]
     assert len(expected) == 10 * (5 - len(dropped))
     assert side_data(encode(tmp_path / "out.hevc", options, ["-i", original])) == expected
+
+
+def test_lasting_metadata_is_sent_only_with_key_pictures(tmp_path):
+    path = encode(tmp_path / "out.hevc", "-g 5", ["-i", stream_with_metadata(tmp_path / "in.hevc")])
+    names = [name for name, _ in header_fields(path)]
+    assert names.count("max_display_mastering_luminance") == 2
+    assert names.count("max_content_light_level") == 2

@@ -5,8 +5,9 @@ import re
 
 import pytest
 
-from tools import (PROGRAMS, STOCK, TESELA, assert_decoders_agree, checksums, decode_ours,
-                   decode_stock, encode, ffmpeg, header_fields, probe, run, source)
+from tools import (CODECS, PROGRAMS, STOCK, TESELA, assert_decoders_agree, checksums, decode_ours,
+                   decode_stock, encode, ffmpeg, frame_properties, header_fields, probe, run,
+                   source)
 
 PRESETS = "ultrafast superfast veryfast faster fast medium slow slower veryslow placebo".split()
 PIXEL_FORMATS = [f"{layout}{depth}" for layout in ("gray", "yuv420p", "yuv422p", "yuv444p", "gbrp")
@@ -122,3 +123,43 @@ def test_statistics(tmp_path):
     pictures = re.findall(r"q= *(\S+) .* type= (\w)", (tmp_path / "stats").read_text())
     assert len(pictures) == 10 and pictures[0][1] == "I"
     assert all(20 < float(quality) < 40 for quality, _ in pictures)
+
+
+@pytest.mark.parametrize("codec", CODECS)
+@pytest.mark.parametrize("pixels", ["yuv420p", "yuv420p10le"])
+def test_the_psnr_flag_agrees_with_the_filter(tmp_path, codec, pixels):
+    video, path = source("150x138", filters=f"format={pixels}"), tmp_path / "x.nut"
+    log = ffmpeg(video, f"-c:v {codec} -flags +psnr", path, level="info").log
+    measured = ffmpeg("-i", path, video, "-lavfi psnr -f null -", level="info").log
+    assert [*map(float, re.search(r"LPSNR=Y:(\S+) U:(\S+) V:(\S+)", log).groups())] == (
+        pytest.approx([*map(float, re.search(r" y:(\S+) u:(\S+) v:(\S+)", measured).groups())],
+                      abs=0.05))
+
+
+def test_quantiser_limits(tmp_path):
+    def quantisers(options):
+        path = encode(tmp_path / "x.hevc", options, source(frames=20))
+        return {int(line.split()[3]) for line in frame_properties(
+            TESELA, path, "export_side_data=venc_params") if line.startswith("block")}
+
+    assert not quantisers("") <= {*range(30, 34)}
+    assert quantisers("-qmin 30 -qmax 33") <= {*range(30, 34)}
+
+
+@pytest.mark.parametrize("codec", CODECS)
+def test_a_region_of_interest_gets_more_quality(tmp_path, codec):
+    def halves(filters):
+        path = encode(tmp_path / "x.nut", f"-crf 34 -vf {filters}", source("192x128"), codec)
+        graphs = (f"[0]crop=64:128:{x}:0[a];[1]crop=64:128:{x}:0[b];[a][b]psnr" for x in (0, 128))
+        return [float(re.search(r" y:(\S+)", ffmpeg(
+            "-i", path, source("192x128"), f"-lavfi {graph} -f null -", level="info").log)[1])
+                for graph in graphs]
+
+    plain, favoured = halves("null"), halves("addroi=0:0:64:128:-0.25")
+    assert favoured[0] > plain[0] + 3
+    assert favoured[1] == pytest.approx(plain[1], abs=1)
+
+
+def test_a_region_at_a_constant_quantiser_gets_one_warning():
+    log = ffmpeg(source(), f"-vf addroi=0:0:64:64:-0.25 -c:v {TESELA} -qp 30 -f null -").log
+    assert log.count("regions of interest have no effect") == 1

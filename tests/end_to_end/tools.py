@@ -11,6 +11,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("TESELA_BUILD_DIR", ROOT / "build")).resolve()
 PROGRAMS = BUILD / "tests/end_to_end"
 TESELA = "hevc_tesela"
+CODECS = [TESELA, "tesela"]
 
 STOCK = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
 PLUGIN = {**STOCK, "LD_LIBRARY_PATH": str(BUILD / "libavcodec_ext"),

@@ -56,11 +56,13 @@ Status KeyPlacement::judge(std::span<Arrival> arrivals, size_t index) {
     arrival.starts_scene = true;
   }
   const bool is_due = number >= next_due();
-  if (number == 0 || arrival.source->force_key ||
-      (arrival.starts_scene && (is_due || number - last_key_ >= config_.min_key_interval))) {
+  const bool is_forced = arrival.source->force_key;
+  if (number == 0 || (is_forced && config_.settings.forces_idr) ||
+      (arrival.starts_scene &&
+       (is_due || is_forced || number - last_key_ >= config_.min_key_interval))) {
     arrival.key = KeyKind::closed;
-  } else if (is_due) {
-    const bool can_lead = config_.settings.open_gop && config_.effort.b_pictures > 0;
+  } else if (is_due || is_forced) {
+    const bool can_lead = config_.open_gop && config_.effort.b_pictures > 0;
     arrival.key = can_lead ? KeyKind::open : KeyKind::closed;
   }
   if (arrival.key != KeyKind::none) last_key_ = number;

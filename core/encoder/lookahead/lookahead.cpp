@@ -1,11 +1,13 @@
 #include "encoder/lookahead/lookahead.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "encoder/lookahead/picture_analysis.h"
 #include "encoder/lookahead/propagation.h"
 #include "encoder/rate/bit_estimate.h"
 #include "encoder/rate/rate_control.h"
+#include "encoder/rate/regions.h"
 
 namespace tesela {
 namespace {
@@ -39,6 +41,7 @@ class Lookahead::Analyser {
       } else {
         analyse_picture(analyser.config_, analyser.wide_, analyser.narrow_, *source);
       }
+      weigh_regions(analyser.config_, *source);
       analyser.scheduler_.advance(source->analysed, 1);
       analyser.scheduler_.advance(idle, 1);
       return {};
@@ -56,9 +59,12 @@ class Lookahead::Analyser {
   std::deque<Job> jobs_;
 };
 
-Lookahead::Lookahead(const Config& config, Scheduler& scheduler, InstructionSet set)
+Lookahead::Lookahead(const Config& config, Scheduler& scheduler, InstructionSet set,
+                     RateControl* rate)
     : config_(config),
       scheduler_(scheduler),
+      rate_(rate),
+      base_qp_(config.base_qp),
       fields_(scheduler, set),
       keys_(config, fields_),
       groups_(fields_),
@@ -66,11 +72,12 @@ Lookahead::Lookahead(const Config& config, Scheduler& scheduler, InstructionSet 
 
 Lookahead::~Lookahead() = default;
 
-Status Lookahead::push(const InputPicture& input) {
+Status Lookahead::push(const InputPicture& input, const RateTarget& target) {
   Arrival arrival;
   arrival.source = sources_.acquire();
   TESELA_TRY(arrival.source->assign(input, config_.settings.format, config_.coded_format));
   arrival.source->number = pushed_++;
+  arrival.source->rate = target;
   arrivals_.push_back(arrival);
   analyser_->start(*arrival.source);
   if (arrivals_.size() > 1) {
@@ -134,7 +141,8 @@ Status Lookahead::advance(bool is_at_end) {
       static_cast<size_t>(is_at_end ? 0 : std::max(effort.lookahead, effort.filter_radius));
   size_t count = planned_.size() > held ? planned_.size() - held : 0;
   while (count > 0 && count < planned_.size() && !planned_[count].is_anchor()) --count;
-  if (count >= (is_at_end || !config_.propagation ? 1 : kSmallestBatch)) release(count, is_at_end);
+  if (count >= (is_at_end || !config_.propagation ? 1 : kSmallestBatch))
+    return release(count, is_at_end);
   return {};
 }
 
@@ -144,7 +152,8 @@ float Lookahead::estimate_rate(size_t count) {
   float bits = 0;
   for (size_t index = 0; index < planned_.size(); ++index) {
     PlannedPicture& picture = planned_[index];
-    picture.estimated_bits = estimate_bits(config_, picture, picture_qp(config_, picture));
+    picture.estimated_bits =
+        estimate_bits(config_, picture, picture_qp(config_, picture, base_qp_));
     if (index < count) {
       past_bits_ = kFading * past_bits_ + picture.estimated_bits;
       past_pictures_ = kFading * past_pictures_ + 1;
@@ -157,14 +166,37 @@ float Lookahead::estimate_rate(size_t count) {
          samples;
 }
 
-void Lookahead::release(size_t count, bool is_at_end) {
+void Lookahead::weigh(bool is_at_end) {
   if (config_.propagation) {
     const int64_t until_key = keys_.next_due() - arrivals_.front().source->number;
     const auto beyond = static_cast<int>(std::min<int64_t>(until_key, 64));
-    propagate_importance(planned_, config_.base_qp, is_at_end ? 0 : beyond);
+    propagate_importance(planned_, base_qp_, is_at_end ? 0 : beyond);
   }
   for (PlannedPicture& picture : planned_) {
     if (!config_.propagation) picture.source->importance = picture.source->visibility;
+  }
+}
+
+/// Importance depends on the quantiser, and the quantiser that meets a rate on importance.
+Status Lookahead::weigh_for_rate(bool is_at_end) {
+  constexpr int kMostRounds = 3;
+  constexpr float kCloseEnough = 3;
+  base_qp_ = rate_->likely_qp();
+  for (int round = 0; round < kMostRounds; ++round) {
+    weigh(is_at_end);
+    TESELA_TRY(rate_->foresee(planned_, is_at_end));
+    const float assumed = std::exchange(base_qp_, rate_->likely_qp());
+    if (!config_.propagation || std::abs(base_qp_ - assumed) < kCloseEnough) break;
+  }
+  return {};
+}
+
+Status Lookahead::release(size_t count, bool is_at_end) {
+  if (rate_ != nullptr) {
+    TESELA_TRY(weigh_for_rate(is_at_end));
+    rate_->release(count);
+  } else {
+    weigh(is_at_end);
   }
   const float rate = estimate_rate(count);
   int64_t newest = 0;
@@ -180,6 +212,7 @@ void Lookahead::release(size_t count, bool is_at_end) {
          history_.front().source->number + config_.effort.filter_radius <= newest) {
     history_.pop_front();
   }
+  return {};
 }
 
 void Lookahead::attach_neighbours(PlannedPicture& picture) const {

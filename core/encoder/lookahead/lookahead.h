@@ -10,14 +10,17 @@
 
 namespace tesela {
 
+class RateControl;
+
 /// Takes pictures in input order, and gives them back in coding order with their structure and
 /// importance. What it decides depends on the pictures alone, never on when tasks finish.
 class Lookahead {
  public:
-  Lookahead(const Config& config, Scheduler& scheduler, InstructionSet set);
+  /// `rate` is null if the base quantiser is constant. It is told of all planned pictures.
+  Lookahead(const Config& config, Scheduler& scheduler, InstructionSet set, RateControl* rate);
   ~Lookahead();
 
-  Status push(const InputPicture& input);
+  Status push(const InputPicture& input, const RateTarget& target);
   /// Ends the input, which makes all pictures ready.
   Status finish();
 
@@ -30,12 +33,16 @@ class Lookahead {
   Status advance(bool is_at_end);
   size_t run_length(bool is_at_end) const;
   Status plan_run(size_t length);
+  void weigh(bool is_at_end);
+  Status weigh_for_rate(bool is_at_end);
   float estimate_rate(size_t count);
-  void release(size_t count, bool is_at_end);
+  Status release(size_t count, bool is_at_end);
   void attach_neighbours(PlannedPicture& picture) const;
 
   const Config& config_;
   Scheduler& scheduler_;
+  RateControl* const rate_;
+  float base_qp_;  ///< About the one that the planned pictures will get.
   FieldFactory fields_;
   KeyPlacement keys_;
   GroupPlanner groups_;

@@ -29,7 +29,7 @@ struct PlannedPicture {
   FieldPointer to_future;
   /// The pictures of its scene for the temporal filter: earlier, then later ones, nearest first.
   std::array<std::array<std::shared_ptr<const SourcePicture>, kMaxFilterRadius>, 2> neighbours{};
-  float estimated_bits = 0;  ///< At Config::base_qp.
+  float estimated_bits = 0;  ///< At the base quantiser that was likely when it was planned.
   /// The estimated bits for a luma sample, over the pictures around this one.
   float typical_rate = 0;
 

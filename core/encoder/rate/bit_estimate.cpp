@@ -1,11 +1,16 @@
 #include "encoder/rate/bit_estimate.h"
 
 #include <algorithm>
+#include <array>
 
 #include "encoder/rate/quantiser.h"
 
 namespace tesela {
 namespace {
+
+/// Without measured importance, a picture's place in the hierarchy stands in for it.
+constexpr float kKeyOffset = -3;
+constexpr float kLayerOffset = 1.5F;
 
 /// The SATD of a cell, in quantiser steps, from which its bits grow only with the logarithm.
 constexpr float kKneeCost = 28;
@@ -14,15 +19,29 @@ constexpr float kBitsPerSample = 0.3F;
 /// Of the cells' columns and rows, every so many are looked at in large pictures.
 constexpr int kSparseStep = 2;
 
-}  // namespace
+/// How a cell's bits follow its energy: as a power of it up to a knee, and then as its logarithm.
+struct Response {
+  float log2_knee;  ///< Of the squared SATD, in squared quantiser steps.
+  float power;
+  float bits_per_sample;
+};
 
-float estimate_bits(const Config& config, const PlannedPicture& picture, float qp) {
+/// By PictureKind. Fitted to camera, screen and animated video at CRF 14 to 44.
+constexpr std::array<Response, kPictureKinds> kResponses{{{15.3F, 0.54F, 2.4F},
+                                                          {16.0F, 0.68F, 6.4F},
+                                                          {16.0F, 0.69F, 6.2F},
+                                                          {14.8F, 0.76F, 4.4F},
+                                                          {13.8F, 0.86F, 3.1F}}};
+/// Even a picture that skips everything takes this much.
+constexpr double kLeastBits = 16;
+constexpr double kLeastBitsPerSample = 0.0001;
+
+/// Calls `visit(squared cost, importance)` for a regular choice of cells, and gives their number.
+template <typename Visit>
+float visit_cells(const PlannedPicture& picture, const Visit& visit) {
   const SourcePicture& source = *picture.source;
   const Grid<float>& importance = source.importance;
-  const float knee = kKneeCost * step_of(qp) * (config.log2_reduction > 1 ? kTwiceReducedKnee : 1);
-  const float scale = 1 / (knee * knee);
   const int step = importance.columns() >= 64 ? kSparseStep : 1;
-  float sum = 0;
   float cells = 0;
   for (int row = 0; row < importance.rows(); row += step) {
     for (int column = 0; column < importance.columns(); column += step) {
@@ -32,13 +51,83 @@ float estimate_bits(const Config& config, const PlannedPicture& picture, float q
         cost =
             std::min({cost, field->cells()(column, row).cost, field->cells()(column, row).bi_cost});
       }
-      const auto energy = static_cast<float>(cost) * static_cast<float>(cost);
-      sum += rough_log2(1 + energy * scale * importance(column, row));
+      visit(static_cast<float>(cost) * static_cast<float>(cost), importance(column, row));
       ++cells;
     }
   }
+  return cells;
+}
+
+}  // namespace
+
+float picture_qp(const Config& config, const PlannedPicture& picture, float base_qp) {
+  if (config.propagation || config.settings.lossless || config.settings.key_interval == 1)
+    return base_qp;
+  if (picture.is_key()) return base_qp + kKeyOffset;
+  return base_qp + kLayerOffset * static_cast<float>(picture.layer);
+}
+
+float estimate_bits(const Config& config, const PlannedPicture& picture, float qp) {
+  const float knee = kKneeCost * step_of(qp) * (config.log2_reduction > 1 ? kTwiceReducedKnee : 1);
+  const float scale = 1 / (knee * knee);
+  float sum = 0;
+  const float cells = visit_cells(picture, [&](float energy, float importance) {
+    sum += rough_log2(1 + energy * scale * importance);
+  });
   return kBitsPerSample * sum / cells *
          static_cast<float>(config.coded_format.width * config.coded_format.height);
+}
+
+/// A doubling of the energy is worth one knot, so the curve is a histogram, convolved.
+BitCurve estimate_curve(const Config& config, const PlannedPicture& picture) {
+  constexpr int kBins = 40;
+  const float step =
+      step_of(picture_qp(config, picture, 0)) * (config.log2_reduction > 1 ? kTwiceReducedKnee : 1);
+  const float scale = 1 / (step * step);
+  std::array<float, kBins> histogram{};
+  const float cells = visit_cells(picture, [&](float energy, float importance) {
+    const auto bin = static_cast<int>(rough_log2(1 + energy * scale * importance));
+    ++histogram[std::min(bin, kBins - 1)];
+  });
+
+  const Response& response = kResponses[static_cast<size_t>(kind_of(picture))];
+  std::array<float, kBins + BitCurve::kKnots> bits{};  // By a bin's distance from a knot.
+  for (int index = 0; index < std::ssize(bits); ++index) {
+    const float excess = static_cast<float>(index - BitCurve::kKnots) - response.log2_knee;
+    const float level = portable_exp2(response.power * excess);
+    // Close to 1 the logarithm has too few digits, and its tangent serves.
+    bits[index] =
+        response.bits_per_sample * (level < 0.01F ? 1.44F * level : portable_log2(1 + level));
+  }
+  const double samples = config.coded_format.width * config.coded_format.height;
+  return BitCurve::of([&](int knot) {
+    double sum = 0;
+    for (int bin = 0; bin < kBins; ++bin)
+      sum += histogram[bin] * bits[bin - knot + BitCurve::kKnots];
+    return kLeastBits + samples * (kLeastBitsPerSample + sum / cells);
+  });
+}
+
+PictureKind kind_of(const PlannedPicture& picture) {
+  if (picture.is_key() || picture.starts_scene) return PictureKind::intra;
+  if (picture.is_anchor()) return PictureKind::anchor;
+  if (!picture.is_referenced) return PictureKind::leaf;
+  return picture.to_past->distance() > 2 ? PictureKind::far_inner : PictureKind::near_inner;
+}
+
+/// The mean luma of the top left quarter, in 8 bits, from a sample of it.
+int64_t fingerprint_of(const SourcePicture& source) {
+  constexpr int kStep = 8;
+  const PictureFormat& format = source.picture.format();
+  int64_t sum = 0;
+  int64_t count = 0;
+  for (int y = 0; y < format.height / 2; y += kStep) {
+    for (int x = 0; x < format.width / 2; x += kStep, ++count) {
+      sum += format.bytes_per_sample() == 1 ? source.picture.plane<uint8_t>(0)(x, y)
+                                            : source.picture.plane<uint16_t>(0)(x, y);
+    }
+  }
+  return sum / count >> (format.luma_depth - 8);
 }
 
 }  // namespace tesela

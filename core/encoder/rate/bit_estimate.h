@@ -2,11 +2,23 @@
 
 #include "encoder/config.h"
 #include "encoder/lookahead/planned_picture.h"
+#include "encoder/rate/forecast.h"
 
 namespace tesela {
+
+/// The quantiser of a picture's blocks of importance 1.
+float picture_qp(const Config& config, const PlannedPicture& picture, float base_qp);
 
 /// About the bits that `picture` will take if its blocks of importance 1 get the quantiser `qp`.
 /// The lookahead sees no fine detail, so this may be off by a factor that depends on the video.
 float estimate_bits(const Config& config, const PlannedPicture& picture, float qp);
+
+/// A closer estimate, at every base quantiser, for rate control.
+BitCurve estimate_curve(const Config& config, const PlannedPicture& picture);
+
+PictureKind kind_of(const PlannedPicture& picture);
+
+/// A number that is about the same for the same picture, whatever the preset.
+int64_t fingerprint_of(const SourcePicture& source);
 
 }  // namespace tesela

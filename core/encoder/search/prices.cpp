@@ -18,10 +18,16 @@ constexpr float kImportanceStrengthForTheEye = 0.95F;
 /// FFmpeg 5.1 dequantises wrongly above this, which only 12-bit video can reach.
 constexpr int kHighestPlaneQp = 73;
 
+float within_limits(const Config& config, float qp) {
+  const EncoderSettings& settings = config.settings;
+  if (settings.least_qp) qp = std::max(qp, static_cast<float>(*settings.least_qp));
+  return settings.most_qp ? std::min(qp, static_cast<float>(*settings.most_qp)) : qp;
+}
+
 }  // namespace
 
 float ideal_qp(const PictureContext& picture, const Block& area) {
-  if (!picture.config->varies_qp()) return picture.base_qp;
+  if (!picture.config->varies_qp()) return within_limits(*picture.config, picture.base_qp);
   const Grid<float>& importance = picture.plan->source->importance;
   const int shift = picture.config->log2_cell_size();
   const int last_column = std::min(importance.columns() - 1, (area.x + area.width - 1) >> shift);
@@ -37,7 +43,8 @@ float ideal_qp(const PictureContext& picture, const Block& area) {
   const Tune tune = picture.config->settings.tune;
   const float strength =
       tune == Tune::psnr || tune == Tune::ssim ? kImportanceStrength : kImportanceStrengthForTheEye;
-  return picture.base_qp - strength * kQpPerDoubling * portable_log2(sum / count);
+  return within_limits(*picture.config,
+                       picture.base_qp - strength * kQpPerDoubling * portable_log2(sum / count));
 }
 
 int legal_qp(const PictureFormat& format, float qp) {

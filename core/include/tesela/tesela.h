@@ -178,6 +178,12 @@ typedef struct TeselaVector {
   int32_t distance; /**< The reference's picture order count minus this picture's. */
 } TeselaVector;
 
+/** A region of interest. It is clipped to the picture. */
+typedef struct TeselaRegion {
+  TeselaRectangle area;
+  float qp_offset; /**< From -100 to 100; a negative one asks for more quality. */
+} TeselaRegion;
+
 typedef enum TeselaSideDataType {
   TESELA_SIDE_DATA_MASTERING_DISPLAY = 1, /**< One TeselaMasteringDisplay. */
   TESELA_SIDE_DATA_LIGHT_LEVEL = 2,       /**< One TeselaLightLevel. */
@@ -185,7 +191,9 @@ typedef enum TeselaSideDataType {
   TESELA_SIDE_DATA_HDR10_PLUS = 4,        /**< SMPTE ST 2094-40, from application_version on. */
   TESELA_SIDE_DATA_USER_DATA = 5,         /**< A 16-byte UUID, then any bytes. May repeat. */
   TESELA_SIDE_DATA_BLOCKS = 6,            /**< An array of TeselaBlock; from the decoder. */
-  TESELA_SIDE_DATA_VECTORS = 7            /**< An array of TeselaVector; from the decoder. */
+  TESELA_SIDE_DATA_VECTORS = 7,           /**< An array of TeselaVector; from the decoder. */
+  /** An array of TeselaRegion; for the encoder. Where they overlap, the first one counts. */
+  TESELA_SIDE_DATA_REGIONS = 8
 } TeselaSideDataType;
 
 typedef struct TeselaSideData {
@@ -254,6 +262,8 @@ typedef struct TeselaPacket {
   double mean_qp;
   /** What a decoder will show, with the option `recon`; else NULL. It belongs to the packet. */
   const TeselaPicture* reconstruction;
+  /** The sum over each plane of the picture, with the option `psnr`; else 0. */
+  uint64_t squared_errors[4];
 } TeselaPacket;
 
 /* ---- Encoder ---- */
@@ -269,11 +279,15 @@ void tesela_encoder_destroy(TeselaEncoder* encoder);
  * Errors that are returned are not also logged. */
 const char* tesela_encoder_error(const TeselaEncoder* encoder);
 
-/** Sets an option before open, in place of any earlier value. Both texts are copied. */
+/** Sets an option before open, in place of any earlier value. Both texts are copied.
+ * `bitrate`, `vbv-maxrate`, `vbv-minrate` and `vbv-bufsize` can also be changed later, if they were
+ * set at open. The next send checks them together, and they hold from its picture on. */
 TeselaStatus tesela_encoder_set(TeselaEncoder* encoder, const char* name, const char* value);
 /** Sets options from "name=value:name=value". A switch may also be "name" or "no-name"; a
  * backslash protects the next character. An option that has another value already is an error. */
 TeselaStatus tesela_encoder_set_list(TeselaEncoder* encoder, const char* list);
+/** Before open, with `pass` 2 or 3: copies the whole log of the pass before. */
+TeselaStatus tesela_encoder_set_pass_log(TeselaEncoder* encoder, const char* text);
 /** Checks the options against each other and the video, which is copied, and starts the encoder.
  * After an error you may correct either and try again. */
 TeselaStatus tesela_encoder_open(TeselaEncoder* encoder, const TeselaVideo* video);
@@ -290,6 +304,9 @@ TeselaStatus tesela_encoder_send(TeselaEncoder* encoder, const TeselaPicture* pi
 /** Gives the next packet, which the encoder owns and keeps until its next send or receive.
  * With TESELA_NEED_INPUT, TESELA_END or an error, `*packet` is NULL. It may wait. */
 TeselaStatus tesela_encoder_receive(TeselaEncoder* encoder, const TeselaPacket** packet);
+/** With `pass` 1 or 3: gives the text that the log has gained since the last call, which the
+ * encoder keeps until the next. The log is whole once the last packet has been received. */
+TeselaStatus tesela_encoder_take_pass_log(TeselaEncoder* encoder, const char** text);
 /** Logs pictures and bits by type so far and, as verbose messages, the use of each tool. */
 TeselaStatus tesela_encoder_log_summary(TeselaEncoder* encoder);
 

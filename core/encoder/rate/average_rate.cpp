@@ -1,0 +1,80 @@
+#include "encoder/rate/average_rate.h"
+
+#include <algorithm>
+
+namespace tesela {
+namespace {
+
+/// A debt is spread over this many seconds, and a share of the time that has passed.
+constexpr double kLeastHorizon = 6;
+constexpr double kHorizonGrowth = 0.5;
+constexpr double kLongestHorizon = 120;
+
+/// The share of all bits by which the video may miss its size, and what each step away from the
+/// steady quantiser adds to that, so that the last pictures are not ruined for a trifle.
+constexpr double kTolerance = 0.01;
+constexpr double kTolerancePerQp = 0.0015;
+/// When the end comes into sight, the lookahead's pictures can make up for this share of their own.
+constexpr double kRecoverable = 0.45;
+/// Few videos end in their first seconds, and the first key picture needs credit.
+constexpr double kOpeningSeconds = 6;
+constexpr double kOpeningCredit = 0.5;
+/// A shorter lookahead is padded to this many seconds with pictures like the latest.
+constexpr double kLeastWindow = 1;
+
+}  // namespace
+
+void AverageRate::retarget(double bit_rate) {
+  const double share = bit_rate / frame_rate_;
+  // The new rate is what the user wants now, so most of the past is written off.
+  if (share != share_) debt_ = pictures_ = 0;
+  share_ = share;
+}
+
+void AverageRate::spend(double bits) {
+  ++pictures_;
+  debt_ += bits - share_;
+  spent_ += bits;
+  due_ += share_;
+}
+
+double AverageRate::allowance(const Outlook& outlook) const {
+  const auto count = static_cast<double>(outlook.started.size() + outlook.ahead.size());
+  return share_ * count - debt_ - outlook.pending_bits;
+}
+
+float AverageRate::steady_qp(const Outlook& outlook, QpRange range) const {
+  const double horizon = std::min(kLeastHorizon * frame_rate_ + kHorizonGrowth * pictures_,
+                                  kLongestHorizon * frame_rate_);
+  const double bits = allowance(outlook) + horizon * share_;
+  return range.lowest(
+      [&](float qp) { return outlook.window(qp) + horizon * outlook.typical(qp) <= bits; });
+}
+
+float AverageRate::safe_qp(const Outlook& outlook, QpRange range) const {
+  const float steady = steady_qp(outlook, range);
+  const auto window = static_cast<double>(outlook.ahead.size());
+  const double known = pictures_ + static_cast<double>(outlook.started.size()) + window;
+  double padding = 0;
+  double slack = kTolerance * known;
+  double credit = 0;
+  if (!outlook.reaches_end) {
+    padding = std::max(0.0, kLeastWindow * frame_rate_ - window);
+    slack += kRecoverable * window;
+    credit = kOpeningCredit * std::max(0.0, kOpeningSeconds * frame_rate_ - known) * window /
+             (window + padding);
+  }
+  const double bits = allowance(outlook) + padding * share_;
+  // In pictures' shares, at the end of the padded window.
+  const auto debt_at = [&](float qp) {
+    return (outlook.window(qp) + padding * outlook.recent(qp) - bits) / share_ -
+           kTolerancePerQp * known * (qp - steady);
+  };
+  if (debt_at(steady) > slack + credit)
+    return range.lowest([&](float qp) { return debt_at(qp) <= slack + credit; });
+  if (debt_at(steady) < -slack)
+    return range.lowest([&](float qp) { return debt_at(qp) <= -slack; });
+  return steady;
+}
+
+}  // namespace tesela
