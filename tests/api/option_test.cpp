@@ -73,13 +73,14 @@ TEST(Options, RefuseContradictions) {
 
 /// Setting one option to a value other than its default must change that option and no other.
 void expect_own_field(std::span<const Option> table, const Option& option) {
-  const Settings defaults = default_settings(Codec::tesela);
+  const Codec codec = option.only_codec.value_or(Codec::tesela);
+  const Settings defaults = default_settings(codec);
   const Domain& domain = option.domain;
   const auto initial = option.field.read(defaults);
   OptionValue value{domain.maximum, domain.type == TESELA_OPTION_TEXT ? "other" : ""};
   if (value == initial) value.number = domain.type == TESELA_OPTION_CHOICE ? 1 : domain.minimum;
 
-  OptionSet options(table, Codec::tesela);
+  OptionSet options(table, codec);
   ASSERT_TRUE(options.set(option.name, domain.format(value)).ok()) << option.name;
   for (const Option& other : table) {
     EXPECT_EQ(other.field.read(options.settings()),
