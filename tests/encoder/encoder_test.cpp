@@ -97,6 +97,35 @@ TEST(Encoder, RandomSettingsDecodeExactlyAndRepeatOnAnyProcessor) {
   }
 }
 
+TEST(Encoder, AnyBufferHoldsAndItsStreamsRepeatOnAnyThreads) {
+  for (unsigned seed = 0; seed < 30; ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 random(seed);
+    EncoderSettings settings = random_settings(random);
+    settings.preset = std::min(settings.preset, Preset::medium);
+    settings.lossless = false;
+    settings.qp.reset();
+    const auto rate = static_cast<double>(200 + random() % 300);
+    settings.max_rate = rate;
+    settings.buffer_size = rate * static_cast<double>(2 + random() % 12) / 25;
+    if (seed % 2 == 0) settings.bit_rate = rate;
+    if (seed % 4 == 0) settings.min_rate = rate;
+    settings.threads = 1;
+    const std::vector<Packet> packets = encode_scene(settings, eventful_scene, 24);
+    expect_exact_decoding(packets);
+    double kilobits = 0.75 * *settings.buffer_size;
+    for (const Packet& packet : packets) {
+      kilobits -= 0.008 * static_cast<double>(packet.data.size());
+      ASSERT_GE(kilobits, 0);
+      kilobits = std::min(kilobits + rate / 25, *settings.buffer_size);
+    }
+
+    settings.threads = 2 + static_cast<int>(seed % 7);
+    const std::vector<Packet> again = encode_scene(settings, eventful_scene, 24);
+    ASSERT_TRUE(std::ranges::equal(packets, again, {}, &Packet::data, &Packet::data));
+  }
+}
+
 EncoderSettings small_settings() {
   EncoderSettings settings;
   settings.format = {192, 128};
