@@ -11,11 +11,14 @@ constexpr double kHorizonGrowth = 0.5;
 constexpr double kLongestHorizon = 120;
 
 /// The share of all bits by which the video may miss its size, and what each step away from the
-/// steady quantiser adds to that, so that the last pictures are not ruined for a trifle.
+/// steady quantiser adds to that, so that the last pictures are not ruined or bloated for a trifle.
 constexpr double kTolerance = 0.01;
-constexpr double kTolerancePerQp = 0.0015;
-/// When the end comes into sight, the lookahead's pictures can make up for this share of their own.
-constexpr double kRecoverable = 0.45;
+constexpr double kTolerancePerCoarserQp = 0.0015;
+constexpr double kTolerancePerFinerQp = 0.0005;
+/// When the end comes into sight, the lookahead's pictures can repay this share of their own bits,
+/// or spend that many more.
+constexpr double kRepayable = 0.45;
+constexpr double kSpendable = 0.7;
 /// Few videos end in their first seconds, and the first key picture needs credit.
 constexpr double kOpeningSeconds = 6;
 constexpr double kOpeningCredit = 0.5;
@@ -56,25 +59,25 @@ float AverageRate::safe_qp(const Outlook& outlook, QpRange range) const {
   const auto window = static_cast<double>(outlook.ahead.size());
   const double known = pictures_ + static_cast<double>(outlook.started.size()) + window;
   double padding = 0;
-  double slack = kTolerance * known;
-  double credit = 0;
+  // In pictures' shares, as is the debt at the end of the padded window.
+  double most_debt = kTolerance * known;
+  double least_debt = -most_debt;
   if (!outlook.reaches_end) {
     padding = std::max(0.0, kLeastWindow * frame_rate_ - window);
-    slack += kRecoverable * window;
-    credit = kOpeningCredit * std::max(0.0, kOpeningSeconds * frame_rate_ - known) * window /
-             (window + padding);
+    const double opening = std::max(0.0, kOpeningSeconds * frame_rate_ - known);
+    most_debt += kRepayable * window + kOpeningCredit * opening * window / (window + padding);
+    least_debt -= kSpendable * window;
   }
   const double bits = allowance(outlook) + padding * share_;
-  // In pictures' shares, at the end of the padded window.
   const auto debt_at = [&](float qp) {
+    const double per_qp = qp > steady ? kTolerancePerCoarserQp : kTolerancePerFinerQp;
     return (outlook.window(qp) + padding * outlook.recent(qp) - bits) / share_ -
-           kTolerancePerQp * known * (qp - steady);
+           per_qp * known * (qp - steady);
   };
-  if (debt_at(steady) > slack + credit)
-    return range.lowest([&](float qp) { return debt_at(qp) <= slack + credit; });
-  if (debt_at(steady) < -slack)
-    return range.lowest([&](float qp) { return debt_at(qp) <= -slack; });
-  return steady;
+  const double debt = debt_at(steady);
+  if (debt >= least_debt && debt <= most_debt) return steady;
+  const double allowed = std::clamp(debt, least_debt, most_debt);
+  return range.lowest([&](float qp) { return debt_at(qp) <= allowed; });
 }
 
 }  // namespace tesela
