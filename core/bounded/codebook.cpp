@@ -119,7 +119,12 @@ Codebook Codebook::design(std::span<const ErrorPair> training) {
   for (int index = 0; index < book.size; ++index) {
     entries[index].population = static_cast<uint16_t>(cells[index].population);
   }
-  std::ranges::stable_sort(entries, std::greater(), &Entry::population);
+  // A stable sort by insertion, since std::stable_sort allocates.
+  for (auto next = entries.begin(); next != entries.end(); ++next) {
+    const auto place = std::ranges::upper_bound(entries.begin(), next, next->population,
+                                                std::greater(), &Entry::population);
+    std::rotate(place, next, next + 1);
+  }
   assign_codes(entries, 0, 0);
   return book;
 }
