@@ -53,10 +53,9 @@ std::string upper_case(std::string text) {
 /// Spreadsheets may write 16 as 16.0 or 1.6E+01.
 std::optional<double> parse_number(std::string_view word) {
   if (word.starts_with('+')) word.remove_prefix(1);
-  const char* end = word.data() + word.size();
   double value = 0;
-  const std::from_chars_result result = std::from_chars(word.data(), end, value);
-  if (result.ec != std::errc{} || result.ptr != end) return std::nullopt;
+  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+  if (error != std::errc{} || end != word.data() + word.size()) return std::nullopt;
   return value;
 }
 

@@ -283,7 +283,7 @@ Status write_slice_header(const SliceHeader& header, NalType nal_type, const Sps
                           const Pps& pps, BitWriter& bits) {
   FieldCoder io(bits, kStructure);
   // The entry points stay out of the copy, which then needs no allocation.
-  SliceHeader copy{header,
+  SliceHeader copy{static_cast<const SliceParameters&>(header),
                    header.first_in_picture,
                    header.no_output_of_prior_pictures,
                    header.pps_id,
