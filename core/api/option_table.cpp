@@ -122,6 +122,10 @@ constexpr Option kEncoderOptions[] = {
   {"clip", nullptr, kField<&E::clip>, kSwitch, "Clip error distributions to the samples' bounds, with lossless or max-error", Codec::tesela},
   {"slices", "slices", kField<&E::slices>, integer(1, 64), "Slices in each picture, with lossless or max-error; by default from its size", Codec::tesela},
   {"cbf-context", nullptr, kField<&E::cbf_context>, choice("size, depth"), "What picks the context of a luma block's coded flag", Codec::tesela},
+  {"strips", nullptr, kField<&E::strips>, kSwitch, "Predict strips along a block's left and top edges with a neighbour's motion", Codec::tesela},
+  {"strip-step", nullptr, kField<&E::strip_step>, integer(1, 16, "1, 2, 4, 8, 16"), "Step of the widths of strips, in samples", Codec::tesela},
+  {"rect-transforms", nullptr, kField<&E::rectangular_transforms>, kSwitch, "Transforms of 16x4, 4x16, 32x8 and 8x32 in inter blocks", Codec::tesela},
+  {"bounded-vq", nullptr, kField<&E::vector_forms>, choice("off, shell, trained, auto"), "Range-bounded vector quantisation of a block's samples, in place of a transform; auto tries both forms", Codec::tesela},
 };
 
 constexpr Option kDecoderOptions[] = {

@@ -69,6 +69,8 @@ struct VectorContexts {
   /// By form, the norms to the left and above, and bin.
   std::array<std::array<std::array<Context, kUnaryBins>, kNeighbourhoods>, 3> norm{};
 
+  bool operator==(const VectorContexts&) const = default;
+
   auto& for_group(const VectorCode& code, int group) {
     const int left = group % code.columns > 0 ? code.norms[group - 1] : 0;
     const int above = group >= code.columns ? code.norms[group - code.columns] : 0;

@@ -106,6 +106,24 @@ template <EdgeDirection kDirection>
   ctu.leading[kDirection].segment[1] |= differing[1];
 }
 
+void FilterMap::mark_coefficients(const Block& block) {
+  Ctu& ctu = ctu_at(block.x, block.y);
+  const auto mark_sides = [&](EdgeDirection direction, int edge, int thickness, int start,
+                              int length) {
+    const auto& from =
+        direction == kVerticalEdge ? kSegmentsFrom<kVerticalEdge> : kSegmentsFrom<kHorizontalEdge>;
+    const int step = direction == kVerticalEdge ? 1 : 8;
+    const int end = edge + thickness;
+    for (int half = 0; half < 2; ++half) {
+      const CellMask cells = from[start / 4][half] & ~from[(start + length) / 4][half];
+      if (edge % 8 == 0) ctu.leading[direction].segment[half] |= cells << (edge / 8 * step);
+      if (end % 8 == 0) ctu.trailing[direction].segment[half] |= cells << ((end / 8 - 1) * step);
+    }
+  };
+  mark_sides(kVerticalEdge, inside_ctu(block.x), block.width, inside_ctu(block.y), block.height);
+  mark_sides(kHorizontalEdge, inside_ctu(block.y), block.height, inside_ctu(block.x), block.width);
+}
+
 void FilterMap::mark_prediction(const Block& block) {
   Ctu& ctu = ctu_at(block.x, block.y);
   const Motion& motion = blocks_->motion(block.x + block.width - 1, block.y);

@@ -84,6 +84,9 @@ class FilterMap {
     }
   }
 
+  /// The same for a rectangular block.
+  void mark_coefficients(const Block& block);
+
   /// For each inter prediction block, once it and its neighbours are in the BlockMap.
   void mark_prediction(const Block& block);
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "base/picture.h"
+#include "base/transform_shape.h"
 #include "coding/neighbours.h"
 #include "dsp/intra.h"
 #include "syntax/pps.h"
@@ -16,6 +17,7 @@ struct PlaneBlock {
   int x = 0;
   int y = 0;
   int log2_size = 2;
+  TransformShape shape = TransformShape::square;  ///< Inter luma may be a folded rectangle.
 };
 
 /// Intra prediction (H.265 8.4.4.2): gather the edge of a block once, then predict any of its

@@ -9,5 +9,6 @@ core_sources += files(
   'references.cpp',
   'residual.cpp',
   'sao.cpp',
+  'strip_prediction.cpp',
   'tile_layout.cpp',
 )

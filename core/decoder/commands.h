@@ -10,8 +10,10 @@
 #include "base/plane.h"
 #include "coding/references.h"
 #include "coding/residual.h"
+#include "coding/strip_prediction.h"
 #include "dsp/transform.h"
 #include "syntax/motion.h"
+#include "syntax/vector_residual.h"
 
 namespace tesela {
 
@@ -29,13 +31,34 @@ struct InterCommand {
   Block area() const { return {x, y, width, height}; }
 };
 
+/// Mixes strips into a unit that an InterCommand has predicted.
+struct StripCommand {
+  CodingBlock unit;
+  Strips strips;
+  StripMotions motions;
+
+  /// Calls `visit(area, motion)` for each strip.
+  template <typename Visit>
+  void for_each_strip(Visit visit) const {
+    for (const int side : {kLeftStrip, kTopStrip}) {
+      if (strips.has(side)) visit(strip_area(unit, strips, side), motions[side]);
+    }
+  }
+};
+
+/// What a BlockCommand of the kind `vectors` adds.
+struct VectorCommand {
+  VectorResidual residual;
+  int scale;  ///< See `dequant_scale`.
+};
+
 /// Dequantised, or a PCM sample.
 struct Coefficient {
   uint16_t position;  ///< In raster order.
   int16_t value;
 };
 
-enum class ResidualKind : uint8_t { none, transformed, untransformed, pcm };
+enum class ResidualKind : uint8_t { none, transformed, untransformed, pcm, wide, tall, vectors };
 
 /// Predicts a square of one plane from its edge, or adds a residual to it, or both.
 struct BlockCommand {
@@ -57,6 +80,7 @@ struct BlockCommand {
 struct CtuCommand {
   const SliceContext* slice;
   uint16_t inter_count;
+  uint16_t strip_count;
   uint16_t block_count;
 };
 
@@ -94,7 +118,9 @@ class RowCommands {
   void clear() {
     ctus.clear();
     inter.clear();
+    strips.clear();
     blocks.clear();
+    vectors.clear();
     coefficients.clear();
     reference_rows = {};
   }
@@ -107,23 +133,26 @@ class RowCommands {
     blocks.make_room(3 * kSamples / 16);
     coefficients.make_room(3 * kSamples);
     inter_start_ = inter.size();
+    strips_start_ = strips.size();
     blocks_start_ = blocks.size();
   }
 
   void end_ctu(const SliceContext& slice) {
     ctus.add({&slice, static_cast<uint16_t>(inter.size() - inter_start_),
+              static_cast<uint16_t>(strips.size() - strips_start_),
               static_cast<uint16_t>(blocks.size() - blocks_start_)});
   }
 
   void add_inter(const Block& block, const Motion& motion) {
     inter.add({static_cast<uint16_t>(block.x), static_cast<uint16_t>(block.y),
                static_cast<uint16_t>(block.width), static_cast<uint16_t>(block.height), motion});
-    constexpr int kFilterReach = 4;
-    for (int list = 0; list < 2; ++list) {
-      const int bottom = std::max(block.y + block.height + (motion.vector[list].y >> 2), 0);
-      int& rows = reference_rows[motion.identity[list]];
-      rows = std::max(rows, bottom + kFilterReach);
-    }
+    need_rows(block, motion);
+  }
+
+  void add_strips(const StripCommand& command) {
+    strips.make_room(1);
+    strips.add(command).for_each_strip(
+        [this](const Block& area, const Motion& motion) { need_rows(area, motion); });
   }
 
   /// The block has no residual until the caller gives it one.
@@ -142,14 +171,26 @@ class RowCommands {
 
   CommandList<CtuCommand> ctus;
   CommandList<InterCommand> inter;
+  CommandList<StripCommand> strips;
   CommandList<BlockCommand> blocks;
+  CommandList<VectorCommand> vectors;
   CommandList<Coefficient> coefficients;
   /// By Reference::identity, how many luma rows of that picture the commands read. It may exceed
   /// the picture's height.
   std::array<int, kMaxReferences + 1> reference_rows{};
 
  private:
+  void need_rows(const Block& block, const Motion& motion) {
+    constexpr int kFilterReach = 4;
+    for (int list = 0; list < 2; ++list) {
+      const int bottom = std::max(block.y + block.height + (motion.vector[list].y >> 2), 0);
+      int& rows = reference_rows[motion.identity[list]];
+      rows = std::max(rows, bottom + kFilterReach);
+    }
+  }
+
   size_t inter_start_ = 0;
+  size_t strips_start_ = 0;
   size_t blocks_start_ = 0;
 };
 

@@ -5,6 +5,7 @@
 #include "bitstream/bit_reader.h"
 #include "decoder/motion_reader.h"
 #include "decoder/sao_reader.h"
+#include "decoder/strip_reader.h"
 
 namespace tesela {
 namespace {
@@ -66,6 +67,11 @@ void CtuReader::read_quadtree(int x, int y, int log2_size) {
                  [&](int child_x, int child_y) { read_quadtree(child_x, child_y, log2_size - 1); });
 }
 
+[[gnu::always_inline]] inline void CtuReader::read_any_strips(const CodingBlock& block) {
+  if (!state_.sps->has(FormatTool::strips)) return;
+  read_strips(state_, block, state_.map->motion(block.x + block.size() - 1, block.y));
+}
+
 void CtuReader::read_unit(int x, int y, int log2_size) {
   Contexts& contexts = state_.contexts;
   const CodingBlock block{x, y, log2_size};
@@ -77,7 +83,8 @@ void CtuReader::read_unit(int x, int y, int log2_size) {
   const bool may_be_inter = !state_.header->is_intra();
   if (may_be_inter && state_.decode(contexts.skip[state_.around.skip_context(x, y)])) {
     state_.map->set_unit(x, y, {log2_size, predicted_qp, flags | UnitInfo::kSkipped});
-    return add_motion(block.area(), read_merged_motion(state_, block, 0));
+    add_motion(block.area(), read_merged_motion(state_, block, 0));
+    return read_any_strips(block);
   }
 
   CodingUnit unit{block, !may_be_inter || state_.decode(contexts.pred_mode), is_lossless};
@@ -118,6 +125,7 @@ bool CtuReader::read_inter_unit(CodingUnit& unit) {
     add_motion(area, merges ? read_merged_motion(state_, block, part)
                             : read_explicit_motion(state_, block, area));
   }
+  if (block.partition == Partition::whole) read_any_strips(block);
   return (merges && block.partition == Partition::whole) || state_.decode(state_.contexts.root_cbf);
 }
 

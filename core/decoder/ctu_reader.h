@@ -30,6 +30,7 @@ class CtuReader {
   Partition read_inter_partition(int log2_size);
   bool read_inter_unit(CodingUnit& unit);
   void add_motion(const Block& block, const Motion& motion);
+  void read_any_strips(const CodingBlock& block);
   bool read_intra_unit(CodingUnit& unit);
   void read_intra_modes(CodingUnit& unit);
   void read_pcm(const CodingBlock& block, const PcmParameters& pcm);

@@ -17,5 +17,6 @@ core_sources += files(
   'row_reconstructor.cpp',
   'sao_reader.cpp',
   'stream_decoder.cpp',
+  'strip_reader.cpp',
   'transform_reader.cpp',
 )

@@ -4,6 +4,7 @@
 
 #include "base/arithmetic.h"
 #include "coding/residual.h"
+#include "coding/vector_residual.h"
 
 namespace tesela {
 
@@ -17,6 +18,8 @@ void RowReconstructor<Pixel>::reconstruct(const ActiveSets& sets, const BlockMap
   intra_.configure(sets.sps, sets.pps);
 
   const InterCommand* inter = commands.inter.begin();
+  const StripCommand* strip = commands.strips.begin();
+  next_vectors_ = commands.vectors.begin();
   const BlockCommand* block = commands.blocks.begin();
   const Coefficient* coefficients = commands.coefficients.begin();
   for (int column = 0; column < map.ctu_columns(); ++column) {
@@ -24,6 +27,9 @@ void RowReconstructor<Pixel>::reconstruct(const ActiveSets& sets, const BlockMap
     // Inter prediction depends on nothing in this picture, so all of it can go first.
     for (const InterCommand* end = inter + ctu.inter_count; inter != end; ++inter) {
       predict(*ctu.slice, *inter);
+    }
+    for (const StripCommand* end = strip + ctu.strip_count; strip != end; ++strip) {
+      add_strips(*ctu.slice, *strip);
     }
     if (ctu.block_count == 0) continue;
     const Neighbourhood around(map, column, row);
@@ -43,6 +49,16 @@ template <typename Pixel>
   const int x = area.x >> format_.shift_x(1);
   const int y = area.y >> format_.shift_y(1);
   inter_.predict_chroma(slice, area, command.motion, planes_[1].at(x, y), planes_[2].at(x, y));
+}
+
+template <typename Pixel>
+void RowReconstructor<Pixel>::add_strips(const SliceContext& slice, const StripCommand& command) {
+  const auto& [unit, strips, motions] = command;
+  strips_.add_luma(slice, unit, strips, motions, planes_[0].at(unit.x, unit.y));
+  if (format_.chroma == ChromaFormat::grey) return;
+  const int x = unit.x >> format_.shift_x(1);
+  const int y = unit.y >> format_.shift_y(1);
+  strips_.add_chroma(slice, unit, strips, motions, planes_[1].at(x, y), planes_[2].at(x, y));
 }
 
 template <typename Pixel>
@@ -90,11 +106,30 @@ void RowReconstructor<Pixel>::add_uncommon_residual(Plane<Pixel> samples,
       for (int y = 0; y < size; ++y) std::copy_n(&coefficients_[y * size], size, samples.row(y));
       std::fill_n(coefficients_, size * size, 0);
       return;
+    case ResidualKind::wide:
+    case ResidualKind::tall: {
+      const TransformShape shape =
+          block.residual == ResidualKind::wide ? TransformShape::wide : TransformShape::tall;
+      return kernels_.rectangle.add_inverse[rectangle_index(block.log2_size, shape)](
+          samples, coefficients_, bit_depth);
+    }
+    case ResidualKind::vectors:
+      return add_vectors(samples, block);
   }
   if (block.plane != 0 && block.cross_component != 0) {
     add_luma_residual(residual, residuals_[0], block.log2_size, block.cross_component, format_);
   }
   kernels_.transform.add_residual[block.log2_size - 2](samples, residual, bit_depth);
+}
+
+/// A damaged code still gives samples in bounds, and the packet's CRC has reported it.
+template <typename Pixel>
+void RowReconstructor<Pixel>::add_vectors(Plane<Pixel> samples, const BlockCommand& block) {
+  const auto& [residual, scale] = *next_vectors_++;
+  bounded::reconstruct_vectors(residual.code,
+                               vector_block<Pixel>(samples, block.log2_size, residual.is_limited,
+                                                   block.plane, format_.depth(block.plane), scale),
+                               samples, codebooks_);
 }
 
 template class RowReconstructor<uint8_t>;

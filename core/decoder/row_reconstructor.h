@@ -17,7 +17,10 @@ template <typename Pixel>
 class RowReconstructor {
  public:
   explicit RowReconstructor(InstructionSet set)
-      : kernels_(set), inter_(kernels_.inter), intra_(kernels_.intra) {}
+      : kernels_(set),
+        inter_(kernels_.inter),
+        strips_(kernels_.strip, inter_),
+        intra_(kernels_.intra) {}
 
   void reconstruct(const ActiveSets& sets, const BlockMap& map, int row,
                    const RowCommands& commands, Picture& picture);
@@ -26,13 +29,18 @@ class RowReconstructor {
   static constexpr int kLargestBlock = 32 * 32;
 
   void predict(const SliceContext& slice, const InterCommand& command);
+  void add_strips(const SliceContext& slice, const StripCommand& command);
   void rebuild(const Neighbourhood& around, const BlockCommand& block,
                const Coefficient* coefficients);
   void add_uncommon_residual(Plane<Pixel> samples, const BlockCommand& block);
+  void add_vectors(Plane<Pixel> samples, const BlockCommand& block);
 
   Kernels<Pixel> kernels_;
   InterPredictor<Pixel> inter_;
+  StripPredictor<Pixel> strips_;
   IntraPredictor<Pixel> intra_;
+  bounded::CodebookCache codebooks_;
+  const VectorCommand* next_vectors_ = nullptr;
   PictureFormat format_;
   Plane<Pixel> planes_[3];
   alignas(64) int16_t coefficients_[kLargestBlock]{};  ///< All zero between blocks.

@@ -7,6 +7,7 @@ namespace {
 
 /// At the root, both planes have a flag.
 constexpr unsigned kBothPlanes = 0b0101;
+constexpr int kLog2FlatFactor = 4;
 
 }  // namespace
 
@@ -24,6 +25,12 @@ void TransformReader::read(const CodingUnit& unit) {
 void TransformReader::read_tree(Node node, const IntraModes* modes, ChromaFlags parent) {
   const ChromaFormat format = state_.sps->format.chroma;
   const bool splits = read_split(node);
+  if (splits &&
+      may_split_into_rectangles(*state_.sps, !unit_->is_intra && !unit_->is_lossless,
+                                node.log2_size) &&
+      state_.decode(state_.contexts.rectangular[node.log2_size - 4])) {
+    return read_rectangles(node, parent);
+  }
   // Four luma blocks of 4x4 share their subsampled chroma.
   const bool shares_chroma = splits && node.log2_size == 3 && format != ChromaFormat::yuv444;
   const ChromaFlags chroma =
@@ -91,9 +98,9 @@ void TransformReader::read_tree(Node node, const IntraModes* modes, ChromaFlags 
   block.untransformed.is_lossless = unit_->is_lossless;
   if (!has_luma) return false;
   read_residual(block);
-  const bool predicts_chroma = state_.pps->cross_component_prediction &&
-                               modes.chroma_follows_luma &&
-                               state_.sps->format.chroma == ChromaFormat::yuv444;
+  const bool predicts_chroma =
+      state_.pps->cross_component_prediction && block.residual != ResidualKind::vectors &&
+      modes.chroma_follows_luma && state_.sps->format.chroma == ChromaFormat::yuv444;
   block.cross_component = predicts_chroma ? 1 : 0;
   return predicts_chroma;
 }
@@ -122,6 +129,41 @@ void TransformReader::read_tree(Node node, const IntraModes* modes, ChromaFlags 
   }
 }
 
+/// From the shape of a node's four rectangles to the chroma that they share.
+void TransformReader::read_rectangles(Node node, ChromaFlags parent) {
+  const Sps& sps = *state_.sps;
+  const bool is_tall = state_.decode(state_.contexts.tall);
+  const TransformShape shape = is_tall ? TransformShape::tall : TransformShape::wide;
+  const ChromaFlags chroma =
+      read_chroma_flags(node, sps.format.chroma == ChromaFormat::yuv422, parent);
+  const int log2_size = node.log2_size - 1;
+  for (int index = 0; index < 4; ++index) {
+    const bool has_luma =
+        state_.decode(state_.contexts.cbf_luma[cbf_luma_context(sps, node.depth + 1, log2_size)]);
+    if (has_luma || chroma != 0) qp_.read_changes(chroma != 0);
+    if (!has_luma) continue;
+    Block area = transform_child(1 << node.log2_size, shape, index);
+    area.x += node.x;
+    area.y += node.y;
+    state_.filters->mark_coefficients(area);
+    BlockCommand& block =
+        state_.commands->add_block(0, area.x, area.y, log2_size, BlockCommand::kNotIntra);
+    block.residual = is_tall ? ResidualKind::tall : ResidualKind::wide;
+    const ScalingFactors* scaling = state_.scaling;
+    read_levels(block,
+                {.log2_size = log2_size,
+                 .hides_signs = state_.pps->sign_hiding,
+                 .rice_statistic =
+                     sps.range.persistent_rice_adaptation
+                         ? &state_.contexts.rice_statistics[rice_statistic_index(false, false)]
+                         : nullptr,
+                 .factors = scaling ? scaling->get(log2_size, shape) : nullptr,
+                 .scale = qp_.scale(0) << (scaling ? 0 : kLog2FlatFactor),
+                 .shift = dequant_shift(log2_size, sps.format.luma_depth)});
+  }
+  read_chroma(node, {}, chroma, false);
+}
+
 int TransformReader::read_cross_component_scale(int plane) {
   Context* contexts = &state_.contexts.cross_component_scale[plane == 1 ? 0 : 4];
   int count = 0;
@@ -132,10 +174,13 @@ int TransformReader::read_cross_component_scale(int plane) {
 }
 
 void TransformReader::read_residual(BlockCommand& block) {
-  constexpr int kLog2FlatFactor = 4;
   const Sps& sps = *state_.sps;
   const Pps& pps = *state_.pps;
   const bool is_chroma = block.plane != 0;
+  if (may_have_vector_form(sps, block.log2_size) && !unit_->is_lossless &&
+      block.cross_component == 0 && state_.decode(state_.contexts.vector_form[is_chroma])) {
+    return read_vector_form(block);
+  }
   CoefficientCoding coding{.log2_size = block.log2_size,
                            .is_chroma = is_chroma,
                            .hides_signs = pps.sign_hiding,
@@ -160,7 +205,22 @@ void TransformReader::read_residual(BlockCommand& block) {
   }
   block.residual = ResidualKind::transformed;
   if (is_untransformed) read_untransformed(block, coding);
+  read_levels(block, coding);
+}
 
+void TransformReader::read_vector_form(BlockCommand& block) {
+  block.residual = ResidualKind::vectors;
+  CommandList<VectorCommand>& commands = state_.commands->vectors;
+  commands.make_room(1);
+  VectorResidual& residual = commands.add({{}, qp_.scale(block.plane)}).residual;
+  residual.is_limited = state_.decode(state_.contexts.limited_range);
+  const int size = 1 << block.log2_size;
+  if (!bounded::read_vectors(state_.cabac, state_.contexts.vectors, size, size, residual.code)) {
+    state_.damage = "a vector code is out of range";
+  }
+}
+
+void TransformReader::read_levels(BlockCommand& block, const CoefficientCoding& coding) {
   CommandList<Coefficient>& coefficients = state_.commands->coefficients;
   const CoefficientSummary summary =
       read_coefficients_(state_.cabac, state_.contexts, coding, coefficients.end());

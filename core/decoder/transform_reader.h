@@ -46,11 +46,14 @@ class TransformReader {
 
   void read_tree(Node node, const IntraModes* modes, ChromaFlags parent);
   bool read_split(Node node);
+  void read_rectangles(Node node, ChromaFlags parent);
   ChromaFlags read_chroma_flags(Node node, bool has_two_blocks, ChromaFlags parent);
   bool read_luma(Node node, const IntraModes& modes, ChromaFlags chroma);
   void read_chroma(Node node, const IntraModes& modes, ChromaFlags flags, bool follows_luma);
   int read_cross_component_scale(int plane);
   void read_residual(BlockCommand& block);
+  void read_levels(BlockCommand& block, const CoefficientCoding& coding);
+  void read_vector_form(BlockCommand& block);
   void read_untransformed(BlockCommand& block, CoefficientCoding& coding);
 
   SliceState& state_;

@@ -14,6 +14,8 @@ core_sources += files(
   'inverse_transform_vector.cpp',
   'quantise.cpp',
   'quantise_vector.cpp',
+  'rectangle_transform.cpp',
+  'rectangle_transform_vector.cpp',
   'regression.cpp',
   'regression_vector.cpp',
   'sao.cpp',
@@ -21,5 +23,7 @@ core_sources += files(
   'sao_statistics_vector.cpp',
   'sao_vector.cpp',
   'satd_vector.cpp',
+  'strip.cpp',
+  'strip_vector.cpp',
   'transform.cpp',
 )

@@ -17,16 +17,20 @@ class CodedRow {
     size_t units;
     size_t nodes;
     size_t groups;
+    size_t vectors;
   };
 
   std::vector<CodingUnit> units;
   TransformTrees trees;
 
-  Mark mark() const { return {units.size(), trees.nodes.size(), trees.groups.size()}; }
+  Mark mark() const {
+    return {units.size(), trees.nodes.size(), trees.groups.size(), trees.vectors.size()};
+  }
   void rewind(const Mark& mark) {
     units.resize(mark.units);
     trees.nodes.resize(mark.nodes);
     trees.groups.resize(mark.groups);
+    trees.vectors.resize(mark.vectors);
   }
 
   /// `source` holds the unit's tree, and may hold other levels, which are left behind.
@@ -45,6 +49,11 @@ class CodedRow {
  private:
   void adopt(Residual& residual, const TransformTrees& source) {
     if (!residual.is_coded()) return;
+    if (residual.has_vector_form) {
+      trees.vectors.push_back(source.vectors[residual.first_group]);
+      residual.first_group = static_cast<uint32_t>(trees.vectors.size() - 1);
+      return;
+    }
     const std::span<const LevelGroup> groups = source.groups_of(residual);
     residual.first_group = static_cast<uint32_t>(trees.groups.size());
     trees.groups.insert(trees.groups.end(), groups.begin(), groups.end());

@@ -116,12 +116,32 @@ Status choose_scaling_list(const std::string& name, const Logger& log, Config& c
   return load_scaling_list(name, log, *config.scaling_list);
 }
 
+void choose_block_tools(const Logger& log, Config& config) {
+  const EncoderSettings& settings = config.settings;
+  Effort& effort = config.effort;
+  if (settings.tune == Tune::fastdecode) effort.strip_trials = 0;
+  apply_switch(settings.strips, 1, effort.strip_trials);
+  if (effort.strip_trials > 0) {
+    config.tool_flags |= flag_of(FormatTool::strips);
+  } else if (settings.strip_step > 1) {
+    log(LogLevel::warning, "strip-step has no effect without strips=1");
+  }
+  if (settings.rectangular_transforms.value_or(effort.transform_depth > 0)) {
+    config.tool_flags |= flag_of(FormatTool::rectangular_transforms);
+    apply_switch(true, 1, effort.transform_depth);
+  }
+  config.vector_forms = settings.vector_forms.value_or(VectorForms::off);
+  if (config.vector_forms != VectorForms::off)
+    config.tool_flags |= flag_of(FormatTool::vector_forms);
+}
+
 void choose_format_tools(const Logger& log, Config& config) {
   const EncoderSettings& settings = config.settings;
   config.open_gop = false;
   if (settings.cbf_context == CbfContext::size) {
     config.tool_flags |= flag_of(FormatTool::cbf_context_by_size);
   }
+  choose_block_tools(log, config);
   const bool sends_matrices =
       config.fits_scaling_lists || config.scaling_list.value_or(ScalingList()) != ScalingList();
   if (settings.matrix_method != MatrixMethod::shortest && !sends_matrices) {

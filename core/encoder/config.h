@@ -39,6 +39,7 @@ struct Config {
   bool fits_scaling_lists = false;
   std::optional<ScalingList> scaling_list;  ///< Empty for flat.
   uint32_t tool_flags = 0;                  ///< See FormatTool.
+  VectorForms vector_forms = VectorForms::off;
 
   int longest_group() const { return effort.b_pictures + 1; }
   double frame_rate() const {

@@ -46,6 +46,8 @@ core_sources += files(
   'search/partition_ranking.cpp',
   'search/prices.cpp',
   'search/sao_search.cpp',
+  'search/strip_search.cpp',
+  'search/vector_search.cpp',
   'slice_finisher.cpp',
   'source_picture.cpp',
   'summary.cpp',

@@ -26,6 +26,7 @@ Sps make_sps(const Config& config) {
   Sps sps;
   sps.codec = settings.codec;
   sps.tool_flags = config.tool_flags;
+  if (sps.has(FormatTool::strips)) sps.log2_strip_step = floor_log2(settings.strip_step);
   sps.set_source_format(settings.format);
   sps.log2_ctu_size = config.log2_ctu_size;
   sps.log2_max_transform_size = std::min(config.log2_ctu_size, 5);

@@ -132,6 +132,9 @@ void PictureCoder<Pixel>::publish_units(const Row& row, int column, size_t first
     for (const TransformNode& node : unit.nodes(row.coded.trees)) {
       if (unit.is_intra() && !node.is_split) {
         filters_.mark_intra(block.x + node.x, block.y + node.y, node.log2_size);
+      } else if (node.luma.is_coded() && node.shape != TransformShape::square) {
+        filters_.mark_coefficients(
+            transform_area(block.x + node.x, block.y + node.y, node.log2_size, node.shape));
       } else if (node.luma.is_coded()) {
         filters_.mark_coefficients(block.x + node.x, block.y + node.y, node.log2_size);
       }

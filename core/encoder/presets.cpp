@@ -22,6 +22,7 @@ Effort effort_of(Preset preset) {
       .fraction_effort  = pick({   1,     1,     1,     1,     2,     2,     3,     3,     3,     3}),
       .bi_rounds        = pick({   0,     0,     1,     1,     1,     1,     2,     2,     4,     4}),
       .partition_trials = pick({   0,     0,     0,     0,     0,     1,     2,     3,     4,     6}),
+      .strip_trials     = pick({   0,     0,     0,     1,     2,     3,     4,     5,     5,     5}),
       .transform_depth  = pick({   0,     0,     0,     0,     0,     1,     1,     2,     2,     3}),
       .intra_step       = pick({   8,     8,     8,     4,     4,     4,     2,     2,     1,     1}),
       .intra_trials     = pick({   1,     1,     1,     1,     2,     2,     3,     4,     6,     8}),

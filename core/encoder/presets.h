@@ -19,6 +19,7 @@ struct Effort {
   int fraction_effort;   ///< 0: guess; 1: refine by SAD; 2: by SATD; 3: with half steps, diagonals.
   int bi_rounds;         ///< Refinements of one vector of a bi-prediction, given the other.
   int partition_trials;  ///< Two-part shapes that get a motion search.
+  int strip_trials;      ///< Merge candidates that are tried with strips, in Tesela.
   int transform_depth;   ///< Splits of the transform tree that are tried.
   // Intra
   int intra_step;    ///< Between the angular modes of the first, coarse pass.

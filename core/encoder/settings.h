@@ -40,6 +40,9 @@ enum class NamedProfile {
   main444_12
 };
 
+/// The vector forms of range-bounded coding that a block may take.
+enum class VectorForms { off, shell, trained, both };
+
 /// What the user asked for. The preset and the tune decide whatever is left empty.
 struct EncoderSettings {
   Codec codec = Codec::hevc;
@@ -109,6 +112,10 @@ struct EncoderSettings {
   // Only in Tesela.
   MatrixMethod matrix_method = MatrixMethod::shortest;
   CbfContext cbf_context = CbfContext::size;
+  std::optional<bool> strips;
+  int strip_step = 1;
+  std::optional<bool> rectangular_transforms;
+  std::optional<VectorForms> vector_forms;
   std::optional<int> max_error;
   bool clip = true;
   std::optional<int> slices;

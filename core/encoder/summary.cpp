@@ -6,14 +6,37 @@
 namespace tesela {
 namespace {
 
-constexpr const char* kToolNames[ToolAreas::kTools] = {
-    "",       "intra",      "skip",     "merge",          "sent motion", "bi-prediction",
-    "halves", "asymmetric", "residual", "transform skip", "SAO",         "8x8",
-    "16x16",  "32x32",      "64x64"};
+constexpr const char* kToolNames[ToolAreas::kTools] = {"",
+                                                       "intra",
+                                                       "skip",
+                                                       "merge",
+                                                       "sent motion",
+                                                       "bi-prediction",
+                                                       "halves",
+                                                       "asymmetric",
+                                                       "residual",
+                                                       "transform skip",
+                                                       "SAO",
+                                                       "8x8",
+                                                       "16x16",
+                                                       "32x32",
+                                                       "64x64",
+                                                       "strips",
+                                                       "rectangular transforms",
+                                                       "shell vectors",
+                                                       "trained vectors"};
 
 std::string one_decimal(double value) {
   char text[32];
   return {text, std::to_chars(text, std::end(text), value, std::chars_format::fixed, 1).ptr};
+}
+
+ToolAreas::Tool tool_of(const Residual& residual, const TransformTrees& trees) {
+  if (residual.has_vector_form) {
+    const bounded::VectorForm form = trees.vectors[residual.first_group].code.form;
+    return form == bounded::VectorForm::trained ? ToolAreas::kTrained : ToolAreas::kShell;
+  }
+  return residual.transform_skip ? ToolAreas::kTransformSkip : ToolAreas::kResidual;
 }
 
 }  // namespace
@@ -26,13 +49,16 @@ void ToolAreas::add(const CodingUnit& unit, const TransformTrees& trees, bool ha
   qp_sum += int64_t{unit.qp} * area;
   if (has_sao) samples[kSao] += area;
   for (const TransformNode& node : unit.nodes(trees)) {
-    if (node.luma.is_coded())
-      samples[node.luma.transform_skip ? kTransformSkip : kResidual] += 1 << 2 * node.log2_size;
+    if (!node.luma.is_coded()) continue;
+    samples[tool_of(node.luma, trees)] += 1 << 2 * node.log2_size;
+    if (node.shape != TransformShape::square) samples[kRectangular] += 1 << 2 * node.log2_size;
   }
   if (unit.is_intra()) {
     samples[kIntra] += area;
     return;
   }
+  const auto& [left, top] = unit.strips.sides;
+  samples[kStrips] += area - (block.size() - left.width) * (block.size() - top.width);
   if (block.partition != Partition::whole)
     samples[is_asymmetric(block.partition) ? kAsymmetric : kHalves] += area;
   for (int index = 0; index < part_count(block.partition); ++index) {
@@ -71,6 +97,7 @@ void Summary::log(const Logger& log, Rational frame_rate) const {
 
   std::string shares;
   for (int tool = 1; tool < ToolAreas::kTools; ++tool) {
+    if (tool >= ToolAreas::kStrips && areas_.samples[tool] == 0) continue;
     const double share = static_cast<double>(areas_.samples[tool]) /
                          static_cast<double>(areas_.samples[ToolAreas::kAll]);
     shares += concat(tool > 1 ? ", " : "", kToolNames[tool], " ", one_decimal(100 * share), "%");

@@ -23,8 +23,12 @@ struct ToolAreas {
     kResidual,
     kTransformSkip,
     kSao,
-    kSize8,  ///< And the next three sizes.
-    kTools = kSize8 + 4
+    kSize8,                ///< And the next three sizes.
+    kStrips = kSize8 + 4,  ///< From here on, only in Tesela.
+    kRectangular,
+    kShell,
+    kTrained,
+    kTools
   };
 
   void add(const CodingUnit& unit, const TransformTrees& trees, bool has_sao);

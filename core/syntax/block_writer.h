@@ -69,12 +69,12 @@ class BlockWriter {
                    [&](const TransformNode& leaf, const TransformNode* chroma, bool any_coded) {
                      if (any_coded && qp_delta)
                        this->qp_delta(*std::exchange(qp_delta, std::nullopt));
-                     residual(unit, trees, leaf.luma, leaf.log2_size, false);
+                     residual(unit, trees, leaf.luma, leaf.log2_size, false, leaf.shape);
                      if (chroma == nullptr) return;
                      for (const auto& plane : chroma->chroma) {
                        for (const Residual& square : plane) {
                          residual(unit, trees, square, chroma->log2_size - sps_.format.shift_x(1),
-                                  true);
+                                  true, TransformShape::square);
                        }
                      }
                    });
@@ -87,6 +87,28 @@ class BlockWriter {
     const TransformNode* node = unit.nodes(trees).data();
     transform_tree(unit, node, {true, true},
                    [](const TransformNode&, const TransformNode*, bool) {});
+  }
+
+  /// All before the transform tree.
+  void prediction(const CodingUnit& unit, int skip_context) {
+    const CodingBlock& block = unit.block;
+    if (pps_.transquant_bypass) coder_.bin(contexts_.transquant_bypass, unit.is_lossless);
+    if (!slice_.is_intra()) {
+      coder_.bin(contexts_.skip[skip_context], unit.mode == PredictionMode::skip);
+      if (unit.mode == PredictionMode::skip) {
+        merge_index(unit.inter[0].merge_index);
+        return strips(unit);
+      }
+      coder_.bin(contexts_.pred_mode, unit.is_intra());
+    }
+    partition(block, unit.is_intra());
+    const int parts = part_count(block.partition);
+    if (unit.is_intra()) return intra_modes(std::span(unit.intra).first(parts));
+    for (int part = 0; part < parts; ++part) {
+      prediction_unit(unit.inter[part], block.part(part), block.log2_size);
+    }
+    strips(unit);
+    if (parts > 1 || !unit.inter[0].is_merged()) coder_.bin(contexts_.root_cbf, unit.has_levels);
   }
 
   void prediction_unit(const PredictionUnit& part, const Block& block, int log2_unit_size) {
@@ -144,6 +166,17 @@ class BlockWriter {
     }
   }
 
+  /// Of the children of a node that may split into rectangles.
+  void transform_shape(TransformShape shape, int log2_size) {
+    coder_.bin(contexts_.rectangular[log2_size - 4], shape != TransformShape::square);
+    if (shape != TransformShape::square) coder_.bin(contexts_.tall, shape == TransformShape::tall);
+  }
+
+  void vector_residual(const VectorResidual& vectors) {
+    coder_.bin(contexts_.limited_range, vectors.is_limited);
+    bounded::write_vectors(coder_, contexts_.vectors, vectors.code);
+  }
+
   void qp_delta(int delta) {
     const int magnitude = std::abs(delta);
     for (int bin = 0; bin < std::min(magnitude + 1, 5); ++bin) {
@@ -183,21 +216,10 @@ class BlockWriter {
     }
   }
 
-  void prediction(const CodingUnit& unit, int skip_context) {
-    const CodingBlock& block = unit.block;
-    if (pps_.transquant_bypass) coder_.bin(contexts_.transquant_bypass, unit.is_lossless);
-    if (!slice_.is_intra()) {
-      coder_.bin(contexts_.skip[skip_context], unit.mode == PredictionMode::skip);
-      if (unit.mode == PredictionMode::skip) return merge_index(unit.inter[0].merge_index);
-      coder_.bin(contexts_.pred_mode, unit.is_intra());
-    }
-    partition(block, unit.is_intra());
-    const int parts = part_count(block.partition);
-    if (unit.is_intra()) return intra_modes(std::span(unit.intra).first(parts));
-    for (int part = 0; part < parts; ++part) {
-      prediction_unit(unit.inter[part], block.part(part), block.log2_size);
-    }
-    if (parts > 1 || !unit.inter[0].is_merged()) coder_.bin(contexts_.root_cbf, unit.has_levels);
+  void strips(const CodingUnit& unit) {
+    if (!unit.strips.any_usable()) return;
+    write_strips(coder_, contexts_.strips, {unit.block.log2_size, sps_.log2_strip_step},
+                 unit.strips, unit.mode == PredictionMode::skip);
   }
 
   void intra_modes(std::span<const IntraUnit> parts) {
@@ -243,6 +265,10 @@ class BlockWriter {
     if (transform_split(sps_, unit, node.log2_size, node.depth) == TransformSplit::optional) {
       coder_.bin(contexts_.split_transform[split_transform_context(node.log2_size)], node.is_split);
     }
+    if (node.is_split &&
+        may_split_into_rectangles(sps_, !unit.is_intra() && !unit.is_lossless, node.log2_size)) {
+      transform_shape(node.shape, node.log2_size);
+    }
     if (sps_.has_chroma()) chroma_flags(node, parent_has_chroma);
     const bool has_chroma = node.has_chroma[0] || node.has_chroma[1];
     const auto leaf = [&](const TransformNode& luma, bool with_chroma) {
@@ -255,7 +281,7 @@ class BlockWriter {
     };
     if (!node.is_split) return leaf(node, true);
     for (int child = 0; child < 4; ++child) {
-      if (node.holds_chroma(sps_.format.chroma)) {
+      if (node.shape != TransformShape::square || node.holds_chroma(sps_.format.chroma)) {
         leaf(*next++, child == 3);
       } else {
         transform_tree(unit, next, node.has_chroma, write_unit);
@@ -264,10 +290,14 @@ class BlockWriter {
   }
 
   void residual(const CodingUnit& unit, const TransformTrees& trees, const Residual& levels,
-                int log2_size, bool is_chroma) {
+                int log2_size, bool is_chroma, TransformShape shape) {
     if (!levels.is_coded()) return;
-    if (pps_.transform_skip && !unit.is_lossless &&
-        log2_size <= pps_.log2_max_transform_skip_size) {
+    const bool is_lossy_square = !unit.is_lossless && shape == TransformShape::square;
+    if (may_have_vector_form(sps_, log2_size) && is_lossy_square) {
+      coder_.bin(contexts_.vector_form[is_chroma], levels.has_vector_form);
+      if (levels.has_vector_form) return vector_residual(trees.vectors[levels.first_group]);
+    }
+    if (pps_.transform_skip && is_lossy_square && log2_size <= pps_.log2_max_transform_skip_size) {
       coder_.bin(contexts_.transform_skip[is_chroma], levels.transform_skip);
     }
     ResidualWriter(coder_, contexts_,

@@ -6,9 +6,12 @@
 #include <vector>
 
 #include "base/picture.h"
+#include "base/transform_shape.h"
 #include "syntax/motion.h"
 #include "syntax/partition.h"
 #include "syntax/scan.h"
+#include "syntax/strips.h"
+#include "syntax/vector_residual.h"
 
 // What the block syntax says about a coding unit, in the form that the writer takes.
 
@@ -56,8 +59,10 @@ struct Residual {
   uint8_t group_count = 0;
   ScanOrder scan = ScanOrder::diagonal;
   bool transform_skip = false;
+  /// It has no groups, and `first_group` is its place among TransformTrees::vectors.
+  bool has_vector_form = false;
 
-  bool is_coded() const { return group_count > 0; }
+  bool is_coded() const { return group_count > 0 || has_vector_form; }
 };
 
 /// A node of a transform tree. Nodes are stored in coding order, parents first.
@@ -67,23 +72,28 @@ struct TransformNode {
   uint8_t log2_size = 2;
   uint8_t depth = 0;
   bool is_split = false;
+  /// Of a leaf, its own; otherwise that of its children. Rectangles are never split.
+  TransformShape shape = TransformShape::square;
   std::array<bool, 2> has_chroma{};  ///< Whether Cb, and Cr, are coded here or further down.
   Residual luma;
   /// By plane, then upper and (in 4:2:2) lower square.
   std::array<std::array<Residual, 2>, 2> chroma{};
 
-  /// Subsampled chroma is never split below 4x4: it stays with the 8x8 node.
+  /// Subsampled chroma is never split below 4x4: it stays with the 8x8 node. All chroma stays
+  /// with a node that splits into rectangles.
   bool holds_chroma(ChromaFormat format) const {
     if (format == ChromaFormat::grey) return false;
+    if (shape != TransformShape::square) return is_split;
     if (format == ChromaFormat::yuv444) return !is_split;
     return log2_size == 3 || (log2_size > 3 && !is_split);
   }
 
-  TransformNode child(int index) const {
-    const int half = 1 << (log2_size - 1);
+  TransformNode child(int index, TransformShape child_shape = TransformShape::square) const {
+    const Block place = transform_child(1 << log2_size, child_shape, index);
     TransformNode node;
-    node.x = static_cast<uint8_t>(x + (index & 1) * half);
-    node.y = static_cast<uint8_t>(y + (index >> 1) * half);
+    node.x = static_cast<uint8_t>(x + place.x);
+    node.y = static_cast<uint8_t>(y + place.y);
+    node.shape = child_shape;
     node.log2_size = static_cast<uint8_t>(log2_size - 1);
     node.depth = static_cast<uint8_t>(depth + 1);
     return node;
@@ -94,12 +104,15 @@ struct TransformNode {
 struct TransformTrees {
   std::vector<TransformNode> nodes;
   std::vector<LevelGroup> groups;
+  std::vector<VectorResidual> vectors;
 
   void clear() {
     nodes.clear();
     groups.clear();
+    vectors.clear();
   }
   std::span<const LevelGroup> groups_of(const Residual& residual) const {
+    if (residual.has_vector_form) return {};
     return {groups.data() + residual.first_group, residual.group_count};
   }
 };
@@ -111,6 +124,7 @@ struct CodingUnit {
   bool has_levels = false;
   int8_t qp = 0;
   std::array<PredictionUnit, 2> inter{};
+  Strips strips{};
   std::array<IntraUnit, 4> intra{};
   uint32_t first_node = 0;
   uint32_t node_count = 0;  ///< Of an inter unit without levels, 0.

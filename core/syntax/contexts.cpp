@@ -51,11 +51,31 @@ class Initialiser {
   void all(Context (&contexts)[kCount], uint8_t value) const {
     for (Context& context : contexts) context = initial_context(value, qp_);
   }
+  /// For the contexts of Tesela, which start alike in all slice types.
+  template <size_t kCount>
+  void each(Context (&contexts)[kCount], const uint8_t (&values)[kCount]) const {
+    for (size_t i = 0; i < kCount; ++i) contexts[i] = initial_context(values[i], qp_);
+  }
 
  private:
   int type_;
   int qp_;
 };
+
+void initialise(StripContexts& strips, const Initialiser& set) {
+  set.each(strips.present[0], {152, 153, 153, 153});
+  set.each(strips.present[1], {150, 151, 153, 153});
+  set(strips.both, {153, 153, 153});
+  set.each(strips.top, {152, 154, 156});
+  set(strips.plain, {153, 153, 153});
+  set.each(strips.blend, {153, 153, 152});
+  set.each(strips.quarters[0], {156, 153, 155});
+  set.each(strips.quarters[1], {158, 157, 157});
+  set.each(strips.quarters[2], {153, 154, 153});
+  set.each(strips.quarters[3], {153, 153, 153});
+  set.each(strips.trimmed, {146, 146, 149, 156});
+  set.each(strips.slanted, {154, 146, 155, 146});
+}
 
 }  // namespace
 
@@ -97,6 +117,11 @@ Contexts::Contexts(int init_type, int qp) : rice_statistics{} {
   set(greater2, {{138, 153, 136, 167, 152, 152},
                  {107, 167, 91, 122, 107, 167},
                  {107, 167, 91, 107, 107, 167}});
+  initialise(strips, set);
+  set.each(rectangular, {154, 154});
+  set(tall, {kEven, kEven, kEven});
+  set.each(vector_form, {148, 147});
+  set(limited_range, {kEven, kEven, kEven});
 }
 
 }  // namespace tesela

@@ -7,6 +7,8 @@
 #include "bitstream/cabac_tables.h"
 #include "syntax/scan.h"
 #include "syntax/sps.h"
+#include "syntax/strips.h"
+#include "syntax/vector_residual.h"
 
 namespace tesela {
 
@@ -53,6 +55,14 @@ struct Contexts {
   Context greater1[24];
   Context greater2[6];
   uint8_t rice_statistics[4];  ///< StatCoeff.
+
+  // Only in Tesela.
+  StripContexts strips;
+  Context rectangular[2];  ///< By log2 of the node's size, minus 4.
+  Context tall;
+  Context vector_form[2];  ///< For luma and chroma.
+  Context limited_range;
+  bounded::VectorContexts vectors;
 };
 
 /// It reads no neighbour, so no line buffer is needed (H.265 9.3.4.2).
@@ -63,6 +73,17 @@ inline int cbf_luma_context(const Sps& sps, int transform_depth, int log2_size) 
 }
 
 constexpr int split_transform_context(int log2_size) { return 5 - log2_size; }
+
+/// Whether a node that splits says into which shape.
+inline bool may_split_into_rectangles(const Sps& sps, bool is_lossy_inter, int log2_size) {
+  return sps.has(FormatTool::rectangular_transforms) && is_lossy_inter && log2_size >= 4 &&
+         log2_size <= sps.log2_max_transform_size;
+}
+
+/// Whether a coded square of a lossy unit says if it has a vector form.
+inline bool may_have_vector_form(const Sps& sps, int log2_size) {
+  return sps.has(FormatTool::vector_forms) && log2_size <= kLog2LargestVectorBlock;
+}
 
 /// scanIdx of an intra block (H.265 7.4.9.11). Inter blocks are scanned diagonally.
 constexpr ScanOrder intra_scan_order(int mode, int log2_size, bool is_chroma, ChromaFormat format) {

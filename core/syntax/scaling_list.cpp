@@ -115,6 +115,18 @@ ScalingFactors::ScalingFactors(const ScalingList& list) {
               &factors_[id][kOffsets[size_id]]);
     }
   }
+  for (int log2_size = kLog2SmallestFolded; log2_size <= kLog2LargestFolded; ++log2_size) {
+    const int length = 2 << log2_size;
+    const Plane<const uint8_t> square{get(log2_size + 1, false, 0), length};
+    auto& wide = rectangles_[rectangle_index(log2_size, TransformShape::wide)];
+    auto& tall = rectangles_[rectangle_index(log2_size, TransformShape::tall)];
+    for (int across = 0; across < length / 4; ++across) {
+      for (int along = 0; along < length; ++along) {
+        wide[folded_position(log2_size, along, across)] = square(along, 4 * across);
+        tall[folded_position(log2_size, along, across)] = square(4 * across, along);
+      }
+    }
+  }
 }
 
 }  // namespace tesela

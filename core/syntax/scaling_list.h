@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 
+#include "base/transform_shape.h"
 #include "syntax/matrix_coding.h"
 
 namespace tesela {
@@ -50,11 +51,17 @@ class ScalingFactors {
   const uint8_t* get(int log2_size, bool is_intra, int plane) const {
     return &factors_[matrix_id(is_intra, plane)][kOffsets[log2_size - 2]];
   }
+  /// Of a rectangle, which is always of inter luma: folded, like its coefficients.
+  const uint8_t* get(int log2_size, TransformShape shape) const {
+    return rectangles_[rectangle_index(log2_size, shape)].data();
+  }
 
  private:
   static constexpr std::array<int, kMatrixSizes + 1> kOffsets{0, 64, 128, 384, 1408};
 
   alignas(64) std::array<std::array<uint8_t, kOffsets.back()>, kMatricesPerSize> factors_{};
+  alignas(
+      64) std::array<std::array<uint8_t, 1 << 2 * kLog2LargestFolded>, kRectangles> rectangles_{};
 };
 
 }  // namespace tesela

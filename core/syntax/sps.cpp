@@ -143,6 +143,7 @@ void describe_identity(FieldCoder& io, Sps& sps) {
 /// All before the VUI.
 void describe_body(FieldCoder& io, Sps& sps, MatrixMethod method = MatrixMethod::shortest) {
   if (sps.codec == Codec::hevc) describe_identity(io, sps);
+  if (sps.has(FormatTool::strips)) io.ue("log2_strip_step", sps.log2_strip_step, {0, 4});
   describe_format(io, sps);
   io.ue("log2_max_pic_order_cnt_lsb", sps.log2_max_poc_lsb, {4, 16});
   describe_buffering(io, std::span(sps.buffering).first(sps.sub_layers));

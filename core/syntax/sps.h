@@ -57,16 +57,17 @@ struct RangeTools {
 };
 
 /// What a Tesela sequence header can switch on. Each value is its bit among the tool flags.
-enum class FormatTool { cbf_context_by_size = 0 };
+enum class FormatTool { cbf_context_by_size = 0, strips, rectangular_transforms, vector_forms };
 
 constexpr uint32_t flag_of(FormatTool tool) { return 1U << static_cast<int>(tool); }
 
-inline constexpr uint32_t kKnownToolFlags = flag_of(FormatTool::cbf_context_by_size);
+inline constexpr uint32_t kKnownToolFlags = 2 * flag_of(FormatTool::vector_forms) - 1;
 
 /// A sequence parameter set or, in Tesela, the sequence header.
 struct Sps {
   Codec codec = Codec::hevc;
   uint32_t tool_flags = 0;  ///< None in HEVC.
+  int log2_strip_step = 0;
 
   // Tesela does not send these five.
   int id = 0;

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from . import decoding, encoding, lossless
 from .clips import as_it_is, as_y4m, select_clips, videos_in
-from .encoders import TESELA, Encoder
+from .encoders import OWN_CODECS, TESELA, Encoder
 from .plot import plot_curves
 from .process import BenchError, progress
 
@@ -57,13 +57,14 @@ def _add_common_options(parser: argparse.ArgumentParser, depths: str | None) -> 
 def _add_encode_options(parser: argparse.ArgumentParser) -> None:
     _add_common_options(parser, depths="8")
     add = parser.add_argument
+    add("--codec", choices=OWN_CODECS, default=TESELA, help="ours; default: %(default)s")
     add("--preset", type=_words, default="medium", metavar="NAME,...",
         help="ours; default: %(default)s")
     add("--options", type=shlex.split, default=[], metavar="'OPTION ...'",
         help="further FFmpeg options for our encoder")
     add("--peer", action="append", metavar="'CODEC[:PRESET] [OPTION ...]'",
-        help="libx265 (the default), libx264, libsvtav1 or hevc_tesela; without a preset, it gets "
-             "ours; may repeat")
+        help="libx265 (the default), libx264, libsvtav1, hevc_tesela or tesela; without a preset, "
+             "it gets ours; may repeat")
     add("--metric", choices=("psnr", "ssim"), default="psnr",
         help="what is measured, and what the encoders are tuned for; default: %(default)s")
     add("--plot", type=Path, metavar="FILE", help="default: rate-distortion.png in the cache")
@@ -95,7 +96,7 @@ def _add_lossless_options(parser: argparse.ArgumentParser) -> None:
 
 
 def bench_encoding(options: argparse.Namespace) -> None:
-    pairs = [(Encoder(TESELA, preset, tuple(options.options)), Encoder.parse(peer, preset))
+    pairs = [(Encoder(options.codec, preset, tuple(options.options)), Encoder.parse(peer, preset))
              for preset in options.preset for peer in options.peer or ["libx265"]]
     encoders = list(itertools.chain(*pairs))
     clips = select_clips(options.clip_folder, options.clips)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from .process import BenchError
 
 TESELA = "hevc_tesela"
+OWN_CODECS = (TESELA, "tesela")
 SVT_AV1 = "libsvtav1"
-CODECS = (TESELA, "libx265", "libx264", SVT_AV1)
+CODECS = (*OWN_CODECS, "libx265", "libx264", SVT_AV1)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from statistics import fmean, geometric_mean
 
 from .bd_rate import bd_rate
 from .clips import FRAME_RATE, fingerprint
-from .encoders import TESELA, Encoder
+from .encoders import OWN_CODECS, Encoder
 from .process import BenchError, creating, ffmpeg, probe, progress
 from .table import format_table
 
@@ -51,7 +51,7 @@ def measure_point(source: Path, arguments: Sequence[str], metric: str) -> Point:
 def _point(source: Path, encoder: Encoder, crf: int, metric: str, cache: Path,
            reuse_peers: bool) -> Point:
     arguments = encoder.arguments(crf, metric)
-    if encoder.codec == TESELA:
+    if encoder.codec in OWN_CODECS:
         return measure_point(source, arguments, metric)
     record = cache / "peers" / f"{fingerprint(source, arguments, metric)}.json"
     if reuse_peers and record.exists():

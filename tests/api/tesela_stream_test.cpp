@@ -78,6 +78,19 @@ TEST(TeselaStream, DamageIsReportedAndEndsAtTheNextKeyPicture) {
   }
 }
 
+TEST(TeselaStream, DamageIsSafeWithEveryBlockTool) {
+  const Encoded encoded =
+      encode({.pictures = 6}, "crf=16:strips=1:rect-transforms=1:bounded-vq=auto");
+  std::mt19937 random(8);
+  for (int trial = 0; trial < 200; ++trial) {
+    SCOPED_TRACE(trial);
+    std::vector<Bytes> packets = encoded.packets;
+    Bytes& packet = packets[trial % 2];
+    packet[random() % packet.size()] ^= 1 + random() % 255;
+    EXPECT_NE(decode(packets, {}, encoded.header).messages, "");
+  }
+}
+
 TEST(TeselaStream, DamageCanBeAnError) {
   std::vector<Bytes> packets = stream().packets;
   packets[1].back() ^= 1;

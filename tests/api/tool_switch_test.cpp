@@ -21,6 +21,9 @@ using Switch = std::vector<std::string>;
 std::vector<Switch> tool_switches() {
   return {
       {"cbf-context=size", "cbf-context=depth"},
+      {"strips=0", "strips=1", "strips=1:strip-step=4"},
+      {"rect-transforms=0", "rect-transforms=1"},
+      {"bounded-vq=off", "bounded-vq=shell", "bounded-vq=trained", "bounded-vq=auto"},
   };
 }
 

@@ -3,5 +3,7 @@ unit_tests += {'coding': files(
   'picture_hash_test.cpp',
   'neighbours_test.cpp',
   'prediction_test.cpp',
+  'rectangle_test.cpp',
   'residual_test.cpp',
+  'strip_test.cpp',
 )}

@@ -5,5 +5,6 @@ unit_tests += {'dsp': files(
   'intra_test.cpp',
   'loop_filter_test.cpp',
   'quantise_test.cpp',
+  'rectangle_transform_test.cpp',
   'transform_test.cpp',
 )}

@@ -15,7 +15,7 @@ PIXEL_FORMATS = [f"{layout}{depth}" for layout in ("gray", "yuv420p", "yuv422p",
 MATRIX_METHODS = """diagonal diagonal-down zigzag horizontal vertical horizontal-edge vertical-edge
     block-diagonal block-horizontal block-vertical rows-8x2 columns-2x8 max min mean median
     """.split()
-NO_TOOLS = "cbf-context=depth"
+NO_TOOLS = "cbf-context=depth:strips=0:rect-transforms=0:bounded-vq=off"
 
 
 def write(path, options="", video=None):

@@ -31,8 +31,9 @@ float BlockCoder<Pixel>::choose_levels(const PlaneBlock& block, bool is_intra, S
       state_.format().luma_depth,
       state_.prices.error[block.plane],
       block.plane == 0 ? kRetention * state_.picture->config->psy_rdoq : 0,
-      scaling ? scaling->factors(block.log2_size, is_intra, block.plane) : nullptr,
-      scaling ? scaling->reciprocals(qp, block.log2_size, is_intra, block.plane) : nullptr};
+      scaling ? scaling->factors(block.log2_size, is_intra, block.plane, block.shape) : nullptr,
+      scaling ? scaling->reciprocals(qp, block.log2_size, is_intra, block.plane, block.shape)
+              : nullptr};
   return state_.effort().rdoq != 0 ? chooser_.optimise(request, trees.groups)
                                    : chooser_.round(request, is_intra, trees.groups);
 }
@@ -62,13 +63,30 @@ float BlockCoder<Pixel>::try_transform_skip(const PlaneBlock& block, Plane<const
   return skipped;
 }
 
+/// `change` is what the levels so far do to the `error`; the result is the same for the winner.
+template <typename Pixel>
+float BlockCoder<Pixel>::try_vector_forms(const PlaneBlock& block, Plane<const Pixel> prediction,
+                                          float error, float change, Residual& residual,
+                                          TransformTrees& trees) {
+  const Context flag = state_.contexts.vector_form[block.plane > 0];
+  if (residual.is_coded()) change += bin_bits(flag, false);
+  const float limit = error + std::min(change, 0.0F) - bin_bits(flag, true);
+  VectorResidual vectors;
+  const float cost = vectors_.search(block, prediction, limit, vectors);
+  if (cost >= limit) return change;
+  residual = {static_cast<uint32_t>(trees.vectors.size()), 0, residual.scan, false, true};
+  trees.vectors.push_back(vectors);
+  return cost + bin_bits(flag, true) - error;
+}
+
 template <typename Pixel>
 float BlockCoder<Pixel>::code(const PlaneBlock& block, Plane<const Pixel> prediction, bool is_intra,
                               Context flag, Residual& residual, TransformTrees& trees) {
   const int size = 1 << block.log2_size;
   const Plane<const Pixel> source = state_.source[block.plane].at(block.x, block.y);
   const TransformKernels<Pixel>& transform = state_.kernels.transform;
-  const float error = state_.error_cost(block.plane, source, prediction, size, size);
+  const Block area = transform_area(block.x, block.y, block.log2_size, block.shape);
+  const float error = state_.error_cost(block.plane, source, prediction, area.width, area.height);
   residual = {static_cast<uint32_t>(trees.groups.size()), 0, residual.scan, false};
   const auto count_groups = [&] {
     residual.group_count = static_cast<uint8_t>(trees.groups.size() - residual.first_group);
@@ -84,17 +102,24 @@ float BlockCoder<Pixel>::code(const PlaneBlock& block, Plane<const Pixel> predic
   }
 
   if (error < kHopelessBits + kHopelessBitsPerSide * static_cast<float>(size)) return error;
-  transform.forward[transform_kind(block.log2_size, is_intra, block.plane)](
-      coefficients_, source, prediction, state_.format().luma_depth);
+  const bool is_square = block.shape == TransformShape::square;
+  const auto forward =
+      is_square ? transform.forward[transform_kind(block.log2_size, is_intra, block.plane)]
+                : state_.kernels.rectangle.forward[rectangle_index(block.log2_size, block.shape)];
+  forward(coefficients_, source, prediction, state_.format().luma_depth);
   float change = choose_levels(block, is_intra, residual.scan, trees);
   count_groups();
   if (block.log2_size == 2 && state_.slice().pps->transform_skip) {
     change = try_transform_skip(block, prediction, is_intra, change, residual, trees);
   }
+  if (may_have_vector_form(state_.sps(), block.log2_size) && is_square) {
+    change = try_vector_forms(block, prediction, error, change, residual, trees);
+  }
   if (residual.is_coded() && change + bin_bits(flag, true) < bin_bits(flag, false)) {
     return std::max(error + change, 1.0F);
   }
   residual.group_count = 0;
+  residual.has_vector_form = false;
   return error;
 }
 
@@ -104,7 +129,7 @@ CoefficientExtent BlockCoder<Pixel>::dequantise(const PlaneBlock& block, bool is
                                                 const TransformTrees& trees) {
   const ScalingTables* scaling = state_.picture->scaling;
   const uint8_t* factors =
-      scaling ? scaling->factors(block.log2_size, is_intra, block.plane) : nullptr;
+      scaling ? scaling->factors(block.log2_size, is_intra, block.plane, block.shape) : nullptr;
   const int64_t scale = dequant_scale(state_.prices.plane_qp[block.plane]);
   const int shift = dequant_shift(block.log2_size, state_.format().luma_depth);
   const bool is_lossless = state_.is_lossless();
@@ -135,6 +160,8 @@ template <typename Pixel>
 void BlockCoder<Pixel>::add_residual(const PlaneBlock& block, bool is_intra,
                                      const Residual& residual, const TransformTrees& trees) {
   if (!residual.is_coded()) return;
+  if (residual.has_vector_form)
+    return vectors_.reconstruct(block, trees.vectors[residual.first_group]);
   const CoefficientExtent extent = dequantise(block, is_intra, residual, trees);
   const Plane<Pixel> samples = state_.reconstruction[block.plane].at(block.x, block.y);
   const TransformKernels<Pixel>& transform = state_.kernels.transform;
@@ -143,6 +170,9 @@ void BlockCoder<Pixel>::add_residual(const PlaneBlock& block, bool is_intra,
     restore_untransformed(coefficients_, dequantised_, block.log2_size,
                           {.is_lossless = state_.is_lossless()}, depth);
     transform.add_residual[block.log2_size - 2](samples, coefficients_, depth);
+  } else if (block.shape != TransformShape::square) {
+    state_.kernels.rectangle.add_inverse[rectangle_index(block.log2_size, block.shape)](
+        samples, dequantised_, depth);
   } else {
     transform.add_inverse[transform_kind(block.log2_size, is_intra, block.plane)](
         samples, dequantised_, extent, depth);

@@ -3,6 +3,7 @@
 #include "coding/intra_prediction.h"
 #include "encoder/search/level_chooser.h"
 #include "encoder/search/search_state.h"
+#include "encoder/search/vector_search.h"
 
 namespace tesela {
 
@@ -11,7 +12,8 @@ inline PlaneBlock plane_block(const PictureFormat& format, const CodingBlock& un
                               const TransformNode& node, int plane, int square = 0) {
   const int log2_size = node.log2_size - format.shift_x(plane);
   return {plane, (unit.x + node.x) >> format.shift_x(plane),
-          ((unit.y + node.y) >> format.shift_y(plane)) + (square << log2_size), log2_size};
+          ((unit.y + node.y) >> format.shift_y(plane)) + (square << log2_size), log2_size,
+          plane == 0 ? node.shape : TransformShape::square};
 }
 
 constexpr int chroma_squares(const PictureFormat& format) {
@@ -22,7 +24,8 @@ constexpr int chroma_squares(const PictureFormat& format) {
 template <typename Pixel>
 class BlockCoder {
  public:
-  explicit BlockCoder(SearchState<Pixel>& state) : state_(state), chooser_(state.kernels.quant) {}
+  explicit BlockCoder(SearchState<Pixel>& state)
+      : state_(state), chooser_(state.kernels.quant), vectors_(state) {}
 
   void begin_ctu() { chooser_.learn(state_.contexts); }
 
@@ -41,11 +44,14 @@ class BlockCoder {
                       TransformTrees& trees);
   float try_transform_skip(const PlaneBlock& block, Plane<const Pixel> prediction, bool is_intra,
                            float transformed, Residual& residual, TransformTrees& trees);
+  float try_vector_forms(const PlaneBlock& block, Plane<const Pixel> prediction, float error,
+                         float change, Residual& residual, TransformTrees& trees);
   CoefficientExtent dequantise(const PlaneBlock& block, bool is_intra, const Residual& residual,
                                const TransformTrees& trees);
 
   SearchState<Pixel>& state_;
   LevelChooser chooser_;
+  VectorSearch<Pixel> vectors_;
   alignas(64) int16_t coefficients_[32 * 32];
   alignas(64) int16_t dequantised_[32 * 32] = {};  ///< All zero between calls.
 };

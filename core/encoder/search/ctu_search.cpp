@@ -131,6 +131,8 @@ bool CtuSearch<Pixel>::search_inter_modes(const CodingBlock& block, GateKeeper& 
       })) {
     note_best(best, clues);
   }
+  // Last, and with no note in the clues: the gates know only the tools of HEVC.
+  if (state_.sps().has(FormatTool::strips)) inter_.try_strips(best);
   return true;
 }
 

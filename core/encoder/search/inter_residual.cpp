@@ -5,8 +5,74 @@ namespace {
 
 /// A block without levels is split only if its error is worth this many bits for each sample.
 constexpr float kUncodedSplitError = 0.5F;
+/// Rectangles are tried if the product of their errors is within this factor of the four squares'.
+constexpr float kRectangleMargin = 1.1F;
 
 }  // namespace
+
+template <typename Pixel>
+[[gnu::always_inline]] inline auto InterResidual<Pixel>::luma_leaf(Candidate& trial,
+                                                                   Plane<const Pixel> prediction,
+                                                                   TransformNode& node) -> Cost {
+  const Context flag =
+      state_.contexts.cbf_luma[cbf_luma_context(state_.sps(), node.depth, node.log2_size)];
+  const float cost =
+      coder_.code(plane_block(state_.format(), trial.unit.block, node, 0),
+                  prediction.at(node.x, node.y), false, flag, node.luma, trial.trees);
+  return {cost, bin_bits(flag, node.luma.is_coded())};
+}
+
+/// The shape that gathers the error into the fewest blocks; `square` if no rectangle comes close.
+template <typename Pixel>
+TransformShape InterResidual<Pixel>::likely_rectangles(const CodingBlock& unit,
+                                                       Plane<const Pixel> prediction,
+                                                       const TransformNode& node) const {
+  uint32_t errors[16];
+  state_.kernels.distortion.sad_by_sixteenths[node.log2_size - 3](
+      state_.source[0].at(unit.x + node.x, unit.y + node.y), prediction.at(node.x, node.y), errors);
+  uint32_t parts[3][4] = {};
+  for (int index = 0; index < 16; ++index) {
+    parts[0][index / 8 * 2 + index / 2 % 2] += errors[index];
+    parts[1][index / 4] += errors[index];
+    parts[2][index % 4] += errors[index];
+  }
+  const auto evenness = [](const uint32_t(&four)[4]) {
+    float product = 1;
+    for (const uint32_t error : four) product *= static_cast<float>(error + 16);
+    return product;
+  };
+  const float wide = evenness(parts[1]);
+  const float tall = evenness(parts[2]);
+  if (std::min(wide, tall) > kRectangleMargin * evenness(parts[0])) return TransformShape::square;
+  return wide < tall ? TransformShape::wide : TransformShape::tall;
+}
+
+/// The subtree at `index`, which is the last one, costs `best`. Rectangles replace it if they cost
+/// less.
+template <typename Pixel>
+auto InterResidual<Pixel>::try_rectangles(Candidate& trial, Plane<const Pixel> prediction,
+                                          size_t index, float split_bits, Cost best) -> Cost {
+  std::vector<TransformNode>& nodes = trial.trees.nodes;
+  TransformNode node = nodes[index];
+  node.shape = likely_rectangles(trial.unit.block, prediction, node);
+  if (node.shape == TransformShape::square) return best;
+  Cost parts{0, split_bits + state_.bits([&](auto& writer) {
+               writer.transform_shape(node.shape, node.log2_size);
+             })};
+  std::array<TransformNode, 4> children;
+  for (int child = 0; child < 4; ++child) {
+    children[child] = node.child(child, node.shape);
+    const Cost part = luma_leaf(trial, prediction, children[child]);
+    parts = {parts.blocks + part.blocks, parts.flags + part.flags};
+    if (parts.total() >= best.total()) return best;
+  }
+  node.is_split = true;
+  node.luma = {};
+  nodes.resize(index);
+  nodes.push_back(node);
+  nodes.insert(nodes.end(), children.begin(), children.end());
+  return parts;
+}
 
 template <typename Pixel>
 auto InterResidual<Pixel>::luma_tree(Candidate& trial, Plane<const Pixel> prediction,
@@ -21,11 +87,8 @@ auto InterResidual<Pixel>::luma_tree(Candidate& trial, Plane<const Pixel> predic
 
   Cost whole{kImpossible, 0};
   if (rule != TransformSplit::always) {
-    const Context flag =
-        contexts.cbf_luma[cbf_luma_context(state_.sps(), node.depth, node.log2_size)];
-    whole.blocks = coder_.code(plane_block(state_.format(), trial.unit.block, node, 0),
-                               prediction.at(node.x, node.y), false, flag, node.luma, trial.trees);
-    whole.flags = split_bits(false) + bin_bits(flag, node.luma.is_coded());
+    whole = luma_leaf(trial, prediction, node);
+    whole.flags += split_bits(false);
   }
   const size_t index = nodes.size();
   nodes.push_back(node);
@@ -35,18 +98,22 @@ auto InterResidual<Pixel>::luma_tree(Candidate& trial, Plane<const Pixel> predic
     return whole;
   }
 
+  const bool has_shape =
+      may_split_into_rectangles(state_.sps(), !trial.unit.is_lossless, node.log2_size);
   Cost parts{0, split_bits(true)};
+  if (has_shape) parts.flags += bin_bits(contexts.rectangular[node.log2_size - 4], false);
   for (int child = 0; child < 4 && parts.total() < whole.total(); ++child) {
     const Cost part = luma_tree(trial, prediction, node.child(child));
     parts = {parts.blocks + part.blocks, parts.flags + part.flags};
   }
   if (parts.total() >= whole.total()) {
     nodes.resize(index + 1);
-    return whole;
+    parts = whole;
+  } else {
+    nodes[index].is_split = true;
+    nodes[index].luma = {};
   }
-  nodes[index].is_split = true;
-  nodes[index].luma = {};
-  return parts;
+  return has_shape ? try_rectangles(trial, prediction, index, split_bits(true), parts) : parts;
 }
 
 template <typename Pixel>

@@ -30,6 +30,11 @@ class InterResidual {
   };
 
   Cost luma_tree(Candidate& trial, Plane<const Pixel> prediction, TransformNode node);
+  Cost luma_leaf(Candidate& trial, Plane<const Pixel> prediction, TransformNode& node);
+  TransformShape likely_rectangles(const CodingBlock& unit, Plane<const Pixel> prediction,
+                                   const TransformNode& node) const;
+  Cost try_rectangles(Candidate& trial, Plane<const Pixel> prediction, size_t index,
+                      float split_bits, Cost best);
   float chroma_tree(Candidate& trial, const Planes& prediction, size_t& next);
 
   SearchState<Pixel>& state_;

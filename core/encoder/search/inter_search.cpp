@@ -13,6 +13,16 @@ constexpr float kMergeMargin = 1.25F;
 constexpr float kPartitionBits = 2;
 /// A part is not searched if merging it costs no more bits than a vector would.
 constexpr float kVectorBits = 12;
+/// A merge candidate is tried with strips if its error is within this factor of the least one, and
+/// the searched motion if its estimate is within the second of the best candidate's.
+constexpr float kStripMargin = 2.0F;
+constexpr float kStripMotionMargin = 1.15F;
+/// Strips must bring the error to within this factor of the least one.
+constexpr float kStripLimit = 1.1F;
+/// They get a residual if their estimate is within this factor of the best mode's.
+constexpr float kStripResidualMargin = 1.02F;
+/// A unit of fewer bits cannot pay for strips.
+constexpr float kLeastCostForStrips = 10;
 
 }  // namespace
 
@@ -33,13 +43,12 @@ void InterSearch<Pixel>::predict_luma(Predicted& predicted) {
   predicted.luma_error =
       state_.error_cost(0, state_.source[0].at(block.x, block.y), luma, block.size(), block.size());
   predicted.chroma_error = -1;
+  predicted.strips =
+      block.partition == Partition::whole ? strips_.none_for(predicted.parts[0].motion) : Strips{};
 }
 
 template <typename Pixel>
-void InterSearch<Pixel>::predict_chroma(Predicted& predicted) {
-  if (predicted.chroma_error >= 0) return;
-  predicted.chroma_error = 0;
-  if (!state_.sps().has_chroma()) return;
+[[gnu::always_inline]] inline void InterSearch<Pixel>::predict_own_chroma(Predicted& predicted) {
   const CodingBlock block = block_of(predicted);
   const int shift_x = state_.format().shift_x(1);
   const int shift_y = state_.format().shift_y(1);
@@ -52,10 +61,40 @@ void InterSearch<Pixel>::predict_chroma(Predicted& predicted) {
     predictor_.predict_chroma(state_.slice(), area, predicted.parts[part].motion,
                               planes[0].at(x, y), planes[1].at(x, y));
   }
+}
+
+template <typename Pixel>
+void InterSearch<Pixel>::predict_strip_chroma(Predicted& predicted) {
+  Predicted& plain = *predicted.without_strips;
+  predict_chroma(plain);
+  const int log2_size = block_.log2_size;
+  for (int plane = 1; plane < 3; ++plane) {
+    state_.kernels.distortion.copy[width_class(block_.size() >> state_.format().shift_x(1))](
+        predicted.samples.plane(plane, log2_size), plain.samples.plane(plane, log2_size),
+        block_.size() >> state_.format().shift_y(1));
+  }
+  strips_.add_chroma(predicted.strips, predicted.samples.plane(1, log2_size),
+                     predicted.samples.plane(2, log2_size));
+}
+
+template <typename Pixel>
+void InterSearch<Pixel>::predict_chroma(Predicted& predicted) {
+  if (predicted.chroma_error >= 0) return;
+  predicted.chroma_error = 0;
+  if (!state_.sps().has_chroma()) return;
+  if (predicted.strips.any()) {
+    predict_strip_chroma(predicted);
+  } else {
+    predict_own_chroma(predicted);
+  }
+  const CodingBlock& block = block_;
+  const int shift_x = state_.format().shift_x(1);
+  const int shift_y = state_.format().shift_y(1);
   for (int plane = 1; plane < 3; ++plane) {
     predicted.chroma_error +=
         state_.error_cost(plane, state_.source[plane].at(block.x >> shift_x, block.y >> shift_y),
-                          planes[plane - 1], block.size() >> shift_x, block.size() >> shift_y);
+                          predicted.samples.plane(plane, block.log2_size), block.size() >> shift_x,
+                          block.size() >> shift_y);
   }
 }
 
@@ -63,6 +102,7 @@ template <typename Pixel>
 void InterSearch<Pixel>::begin_trial(const Predicted& predicted, PredictionMode mode) {
   trial_.reset(block_of(predicted), mode, state_.prices.qp, state_.is_lossless());
   trial_.unit.inter = predicted.parts;
+  trial_.unit.strips = predicted.strips;
 }
 
 template <typename Pixel>
@@ -109,6 +149,8 @@ template <typename Pixel>
 auto InterSearch<Pixel>::try_skip(const CodingBlock& block, Choice<Pixel>& best) -> SkipFacts {
   block_ = block;
   merge_count_ = 0;
+  is_searched_promising_ = false;
+  strips_.begin_unit(block);
   const MergeCandidates motions = merge_candidates(state_.slice(), state_.around, block, 0);
   for (int index = 0; index < state_.slice().header->merge_candidates; ++index) {
     const Motion& motion = motions[index];
@@ -122,6 +164,7 @@ auto InterSearch<Pixel>::try_skip(const CodingBlock& block, Choice<Pixel>& best)
     Predicted& predicted = merged_[merge_count_];
     predicted.parts[0] = {.motion = motion, .merge_index = static_cast<int8_t>(index)};
     predict_luma(predicted);
+    strips_.remember(motion, predicted.samples.plane(0, block.log2_size));
     predicted.rank = predicted.luma_error + bits;
     int place = merge_count_++;
     for (; place > 0 && ranked_[place - 1]->rank > predicted.rank; --place)
@@ -160,6 +203,8 @@ void InterSearch<Pixel>::try_motion(Choice<Pixel>& best) {
   searched_.partition = Partition::whole;
   searched_.parts[0] = found.unit;
   predict_luma(searched_);
+  is_searched_promising_ =
+      found.unit.motion != hint && found.cost <= kStripMotionMargin * best_estimate_ + 2;
   if (found.unit.motion == hint || found.cost > kMotionMargin * best_estimate_ + 2) return;
   best_estimate_ = std::min(best_estimate_, found.cost);
   try_without_residual(searched_, best);
@@ -169,7 +214,7 @@ void InterSearch<Pixel>::try_motion(Choice<Pixel>& best) {
 template <typename Pixel>
 Estimate InterSearch<Pixel>::search_part(const CodingBlock& block, int part) {
   const Block area = block.part(part);
-  const Plane<Pixel> out = searched_.samples.plane(0, block.log2_size);
+  const Plane<Pixel> out = parted_.samples.plane(0, block.log2_size);
   const MergeCandidates motions = merge_candidates(state_.slice(), state_.around, block, part);
   Estimate best;
   for (int index = 0; index < state_.slice().header->merge_candidates; ++index) {
@@ -201,8 +246,8 @@ Estimate InterSearch<Pixel>::search_part(const CodingBlock& block, int part) {
 
 template <typename Pixel>
 void InterSearch<Pixel>::try_partition(Partition partition, Choice<Pixel>& best) {
-  searched_.partition = partition;
-  const CodingBlock block = block_of(searched_);
+  parted_.partition = partition;
+  const CodingBlock block = block_of(parted_);
   BlockMap& map = *state_.picture->map;
   map.set_unit(block.x, block.y, {block.log2_size, state_.prices.qp, 0});
   float estimate = kPartitionBits;
@@ -210,14 +255,14 @@ void InterSearch<Pixel>::try_partition(Partition partition, Choice<Pixel>& best)
     const Estimate found = search_part(block, part);
     estimate += found.cost;
     if (estimate >= kPartitionMargin * best_estimate_ || found.cost == kImpossible) return;
-    searched_.parts[part] = found.unit;
+    parted_.parts[part] = found.unit;
     if (part == 0) map.set_motion(block.part(0), found.unit.motion);
   }
-  if (searched_.parts[0].motion == searched_.parts[1].motion) return;
+  if (parted_.parts[0].motion == parted_.parts[1].motion) return;
   best_estimate_ = std::min(best_estimate_, estimate);
-  predict_luma(searched_);
-  try_without_residual(searched_, best);
-  try_with_residual(searched_, best);
+  predict_luma(parted_);
+  try_without_residual(parted_, best);
+  try_with_residual(parted_, best);
 }
 
 template <typename Pixel>
@@ -240,6 +285,64 @@ void InterSearch<Pixel>::try_partitions(Choice<Pixel>& best) {
     if (trials-- == 0 || entry.gain * state_.prices.satd < kPartitionBits) return;
     try_partition(entry.partition, best);
   }
+}
+
+/// Says whether any strips improve `plain`, and if so puts them into `with_strips`.
+template <typename Pixel>
+bool InterSearch<Pixel>::add_strips(Predicted& plain, float limit, bool is_skipped,
+                                    Predicted& with_strips) {
+  const auto [strips, error] = strips_.search(
+      plain.parts[0].motion, plain.samples.plane(0, block_.log2_size), plain.luma_error, limit,
+      is_skipped, with_strips.samples.plane(0, block_.log2_size));
+  if (!strips.any()) return false;
+  with_strips.parts = plain.parts;
+  with_strips.strips = strips;
+  with_strips.without_strips = &plain;
+  with_strips.luma_error = error;
+  with_strips.chroma_error = -1;
+  return true;
+}
+
+template <typename Pixel>
+float InterSearch<Pixel>::estimate(const Predicted& predicted) {
+  begin_trial(predicted, PredictionMode::inter);
+  return state_.satd_cost(block_.area(), predicted.samples.plane(0, block_.log2_size)) +
+         state_.bits_but_levels(trial_.unit, trial_.trees);
+}
+
+template <typename Pixel>
+void InterSearch<Pixel>::try_strips(Choice<Pixel>& best) {
+  if (best.cost < kLeastCostForStrips) return;
+  const bool needs_residual = best.unit.has_levels || best.cost == kImpossible;
+  float least_error = merge_count_ > 0 ? ranked_[0]->rank : kImpossible;
+  if (is_searched_promising_)
+    least_error = std::min(least_error, searched_.luma_error + kVectorBits);
+  Predicted* favourite = nullptr;
+  float favourite_estimate = kImpossible;
+  const auto consider = [&](Predicted& plain) {
+    Predicted& with_strips = with_strips_[favourite == with_strips_.data()];
+    const bool is_skipped = !needs_residual && plain.parts[0].is_merged();
+    if (!add_strips(plain, kStripLimit * least_error, is_skipped, with_strips)) return;
+    try_without_residual(with_strips, best);
+    if (!needs_residual) return;
+    if (const float cost = estimate(with_strips); cost < favourite_estimate) {
+      favourite = &with_strips;
+      favourite_estimate = cost;
+    }
+  };
+  for (int place = 0; place < std::min(merge_count_, state_.effort().strip_trials); ++place) {
+    if (ranked_[place]->rank > kStripMargin * least_error) break;
+    consider(*ranked_[place]);
+  }
+  if (is_searched_promising_) consider(searched_);
+  if (favourite == nullptr) return;
+  const float rival =
+      best.unit.is_intra() || best.cost == kImpossible
+          ? estimate(*favourite->without_strips)
+          : state_.satd_cost(block_.area(), best.prediction.plane(0, block_.log2_size)) +
+                state_.bits(
+                    [&](auto& writer) { writer.prediction(best.unit, state_.skip_context); });
+  if (favourite_estimate < kStripResidualMargin * rival + 2) try_with_residual(*favourite, best);
 }
 
 template class InterSearch<uint8_t>;

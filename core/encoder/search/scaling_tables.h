@@ -31,14 +31,27 @@ class ScalingTables {
           }
         }
       }
+      for (int log2_size = kLog2SmallestFolded; log2_size <= kLog2LargestFolded; ++log2_size) {
+        for (const TransformShape shape : {TransformShape::wide, TransformShape::tall}) {
+          for (int index = 0; index < 1 << 2 * log2_size; ++index) {
+            rectangles_[remainder][rectangle_index(log2_size, shape)][index] =
+                step_reciprocal(remainder, factors_.get(log2_size, shape)[index]);
+          }
+        }
+      }
     }
   }
 
   const ScalingList& list() const { return list_; }
-  const uint8_t* factors(int log2_size, bool is_intra, int plane) const {
+  const uint8_t* factors(int log2_size, bool is_intra, int plane,
+                         TransformShape shape = TransformShape::square) const {
+    if (shape != TransformShape::square) return factors_.get(log2_size, shape);
     return factors_.get(log2_size, is_intra, plane);
   }
-  const uint16_t* reciprocals(int qp, int log2_size, bool is_intra, int plane) const {
+  const uint16_t* reciprocals(int qp, int log2_size, bool is_intra, int plane,
+                              TransformShape shape = TransformShape::square) const {
+    if (shape != TransformShape::square)
+      return rectangles_[qp % 6][rectangle_index(log2_size, shape)];
     return &reciprocals_[qp % 6][matrix_id(is_intra, plane)][kOffsets[log2_size - 2]];
   }
 
@@ -48,6 +61,7 @@ class ScalingTables {
   ScalingList list_;
   ScalingFactors factors_;
   alignas(64) uint16_t reciprocals_[6][kMatricesPerSize][kOffsets.back()];
+  alignas(64) uint16_t rectangles_[6][kRectangles][1 << 2 * kLog2LargestFolded];
 };
 
 }  // namespace tesela
