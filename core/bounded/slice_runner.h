@@ -29,7 +29,7 @@ class SliceRunner {
   }
 
  private:
-  struct SliceTask : Task {
+  struct SliceTask final : Task {
     Wait run(int thread) override {
       runner->work_(static_cast<int>(this - runner->tasks_.data()), thread);
       runner->scheduler_->increment(runner->finished_);
