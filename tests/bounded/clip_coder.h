@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
 #include <functional>
 #include <vector>
 
@@ -62,9 +63,9 @@ struct ClipCoder {
     PictureEncoder encoder(pictures[0]->format(), effort, max_error, set, scheduler);
     std::vector<Payload> payloads;
     for (const auto& picture : pictures) {
-      std::vector<Plane<const uint8_t>> planes;
+      std::array<Plane<const uint8_t>, kMaxPlanes> planes{};
       for (int plane = 0; plane < picture->format().planes(); ++plane) {
-        planes.push_back(picture->bytes(plane));
+        planes[plane] = picture->bytes(plane);
       }
       const bool is_key = payloads.size() % key_interval == 0;
       EXPECT_TRUE(encoder.encode(planes, is_key, payloads.emplace_back()).ok());
