@@ -9,6 +9,10 @@ add_project_arguments('-Wshadow', language: ['c', 'cpp'])
 # Fused multiply-adds round differently, and output must not depend on the processor.
 add_project_arguments('-ffp-contract=off', language: 'cpp')
 
+if get_option('trace') != 'none'
+  add_project_arguments('-DTESELA_TRACE_' + get_option('trace').to_upper(), language: 'cpp')
+endif
+
 subdir('core')
 subdir('libavcodec_ext')
 if get_option('tests')

@@ -7,10 +7,6 @@ highway = declare_dependency(
                  '-DHWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)'])
 core_dependencies = [threads, highway, dependency('libmd'), dependency('zlib')]
 
-if get_option('trace_gates')
-  add_project_arguments('-DTESELA_TRACE_GATES', language: 'cpp')
-endif
-
 core_sources = []
 foreach layer : ['base', 'bitstream', 'dsp', 'syntax', 'coding', 'bounded', 'decoder', 'encoder', 'api']
   subdir(layer)

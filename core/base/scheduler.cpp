@@ -24,7 +24,7 @@ int usable_processors() {
 Status Scheduler::start(int threads) {
   threads_ = std::clamp(threads > 0 ? threads : usable_processors(), 1, kMaxThreads);
   try {
-    for (int thread = 1; thread < threads_; ++thread) {
+    for (int thread = 1; thread < threads_ && !kTracesTasks; ++thread) {
       workers_.emplace_back([this, thread] { work(thread); });
     }
   } catch (const std::system_error& error) {
@@ -46,6 +46,7 @@ void Scheduler::stop() {
 
 void Scheduler::submit(Task& task, int64_t priority, Wait first) {
   const std::lock_guard lock(mutex_);
+  trace(TaskEvent::submit, &task, priority);
   task.priority_ = priority;
   enqueue(task, first);
 }
@@ -61,6 +62,7 @@ void Scheduler::increment(Progress& progress) {
 /// Publishing the value is the last access to `progress`: whoever sees it may destroy the counter.
 template <typename Update>
 void Scheduler::raise(Progress& progress, Update update) {
+  if constexpr (kTracesTasks) trace(TaskEvent::raise, &progress, update(progress.value()));
   uint64_t state = progress.state_.load();
   while (update(Progress::value_of(state)) < Progress::awaited_of(state)) {
     const uint64_t raised =
@@ -129,7 +131,9 @@ void Scheduler::run_next(std::unique_lock<std::mutex>& lock, int thread) {
   ready_ = task.next_;
   lock.unlock();
   try {
+    trace(TaskEvent::run, &task);
     const Wait wait = task.run(thread);
+    trace(TaskEvent::stop, &task);
     lock.lock();
     if (wait.progress != nullptr) enqueue(task, wait);
   } catch (const std::bad_alloc&) {
@@ -151,6 +155,7 @@ void Scheduler::work(int thread) {
 Status Scheduler::help_until(const Progress& progress, int target) {
   if (progress.reached(target)) return {};
   std::unique_lock lock(mutex_);
+  trace(TaskEvent::wait, &progress);
   caller_wait_ = {&progress, target};
   while (!failed_ && register_interest(caller_wait_)) {
     if (ready_ != nullptr) {
@@ -160,6 +165,8 @@ Status Scheduler::help_until(const Progress& progress, int target) {
     }
   }
   caller_wait_ = {};
+  trace(TaskEvent::resume, &progress);
+  trace(TaskEvent::need, &progress, target);
   // This thread may have taken a wake-up that was meant for a task.
   if (ready_ != nullptr) changed_.notify_one();
   return failed_ ? Status(ErrorKind::out_of_resources) : Status();

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/status.h"
+#include "base/task_trace.h"
 
 namespace tesela {
 
@@ -18,9 +19,16 @@ class Task;
 class Progress {
  public:
   int value() const { return value_of(state_.load(std::memory_order_acquire)); }
-  bool reached(int target) const { return value() >= target; }
+  bool reached(int target) const {
+    if (value() < target) return false;
+    trace(TaskEvent::need, this, target);
+    return true;
+  }
   /// Only while nothing waits for it or advances it.
-  void reset(int start = 0) { state_.store(pack(start, INT_MAX), std::memory_order_release); }
+  void reset(int start = 0) {
+    trace(TaskEvent::reset, this);
+    state_.store(pack(start, INT_MAX), std::memory_order_release);
+  }
 
  private:
   friend class Scheduler;

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import numpy as np
 from benchmark.clips import as_y4m, select_clips
+from benchmark.instrumented import ROOT, build_tracing_plugin
 
 from .network import Array, Network, fit
 
-ROOT = Path(__file__).resolve().parents[2]
 WEIGHTS = ROOT / "core/encoder/search/gate_weights.inc"
 GATES = ("merge", "motion", "partitions", "intra", "split", "intra_split")
 CLUES = 22
@@ -27,15 +27,6 @@ RUNS = (("medium", "21", "psnr"), ("medium", "33", "ssim"), ("ultrafast", "23", 
 FRAMES = 49
 MOST_RECORDS = 200_000
 MOST_GAIN = 40  # For 8x8. Any preset takes a step that saves more, and outliers upset the fit.
-
-
-def build_tracing_plugin() -> Path:
-    build = ROOT / "build-gates"
-    if not build.exists():
-        subprocess.run(["meson", "setup", build, ROOT, "-Dtests=false", "-Dtrace_gates=true"],
-                       check=True)
-    subprocess.run(["ninja", "-C", build, "plugin"], check=True)
-    return build / "libavcodec_ext/libtesela_plugin.so"
 
 
 def trace(plugin: Path, video: Path, preset: str, crf: str, tune: str) -> Array:
@@ -89,7 +80,7 @@ def main() -> None:
                         help="a folder of clips beyond Debian's")
     parser.add_argument("--clips", help="the names of the clips to use, with commas")
     arguments = parser.parse_args()
-    plugin = build_tracing_plugin()
+    plugin = build_tracing_plugin("gates")
     traces = []
     for clip in select_clips(arguments.folder, arguments.clips and arguments.clips.split(",")):
         with tempfile.TemporaryDirectory() as folder:

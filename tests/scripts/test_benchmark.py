@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from benchmark import task_graph
 from benchmark.bd_rate import bd_rate
 from benchmark.clips import select_clips
 from benchmark.decoding import Cost, speed_table
@@ -69,3 +70,18 @@ def test_decoding_speeds_are_averaged_geometrically():
     table = speed_table({"a": (ours, Cost(1, 2, 60, 100)), "b": (ours, Cost(4, 8, 60, 100))})
     mean = next(row for row in table.splitlines() if "geometric mean" in row)
     assert [cell.strip() for cell in mean.split("|")[3:5]] == ["2.00x", "4.00x"]
+
+
+@pytest.mark.parametrize("cores, expected", [(1, 1), (2, 30 / 20), (8, 30 / 20)])
+def test_a_replayed_task_graph_honours_its_dependencies(cores, expected):
+    """Three tasks of 10 ns, of which the last needs the first."""
+    events = [(task_graph.SUBMIT, name, 0, 0) for name in "abc"] + [(task_graph.WAIT, "C", 0, 0)]
+    for index, name in enumerate("abc"):
+        start = 10 * index
+        events += [(task_graph.RUN, name, 0, start)]
+        events += [(task_graph.NEED, "A", 1, start)] if name == "c" else []
+        events += [(task_graph.RAISE, name.upper(), 1, start + 10),
+                   (task_graph.STOP, name, 0, start + 10)]
+    events += [(task_graph.RESUME, "C", 0, 30), (task_graph.NEED, "C", 1, 30)]
+    graph = task_graph.read_graph(" ".join(map(str, event)) for event in events)
+    assert task_graph.replay(graph, cores) == expected
