@@ -14,7 +14,7 @@
 #include "coding/references.h"
 #include "decoder/commands.h"
 #include "decoder/frame.h"
-#include "decoder/parameter_sets.h"
+#include "decoder/received_sets.h"
 #include "decoder/picture_buffer.h"
 #include "syntax/sei.h"
 

@@ -27,6 +27,9 @@ class HevcDecoder final : public StreamDecoder {
     TESELA_TRY(read_nal_header(unit, nal));
     if (nal.layer != 0) return {};
     switch (nal.type) {
+      case NalType::vps:
+        read_vps(unescape(unit).bytes());
+        return {};
       case NalType::sps:
         return read_sps(unescape(unit).bytes());
       case NalType::pps:

@@ -8,7 +8,7 @@ core_sources += files(
   'hevc_decoder.cpp',
   'motion_reader.cpp',
   'packet_decoder.cpp',
-  'parameter_sets.cpp',
+  'received_sets.cpp',
   'picture_buffer.cpp',
   'picture_job.cpp',
   'picture_parser.cpp',

@@ -6,7 +6,7 @@
 #include "coding/inter_prediction.h"
 #include "coding/intra_prediction.h"
 #include "decoder/commands.h"
-#include "decoder/parameter_sets.h"
+#include "decoder/received_sets.h"
 #include "dsp/kernels.h"
 
 namespace tesela {

@@ -7,7 +7,7 @@
 
 #include "bitstream/nal.h"
 #include "decoder/decoder.h"
-#include "decoder/parameter_sets.h"
+#include "decoder/received_sets.h"
 #include "decoder/picture_buffer.h"
 #include "decoder/picture_order.h"
 #include "decoder/pipeline.h"
@@ -35,6 +35,7 @@ class StreamDecoder : public Decoder {
  protected:
   Status on_damage(Status status) const { return on_damage_(std::move(status)); }
 
+  void read_vps(std::span<const uint8_t> rbsp) { sets_.add_vps(rbsp); }
   Status read_sps(std::span<const uint8_t> payload);
   Status read_pps(std::span<const uint8_t> payload);
   void read_messages(std::span<const uint8_t> payload, NalType type);
@@ -90,7 +91,7 @@ class StreamDecoder : public Decoder {
   const DecoderSettings settings_;
   const Logger log_;
   const DamagePolicy on_damage_;
-  ParameterSets sets_;
+  ReceivedSets sets_;
   PictureOrder order_;
   PictureBuffer buffer_;
   Pipeline pipeline_;

@@ -1,4 +1,4 @@
-#include "decoder/parameter_sets.h"
+#include "decoder/received_sets.h"
 
 #include <utility>
 
@@ -22,9 +22,14 @@ StreamInfo describe_stream(const Sps& sps) {
   return stream;
 }
 
-Status ParameterSets::add_sps(std::span<const uint8_t> rbsp, Codec codec) {
+void ReceivedSets::add_vps(std::span<const uint8_t> rbsp) {
+  if (Vps vps; read_vps(rbsp, vps).ok()) vps_timing_[vps.id] = vps.timing;
+}
+
+Status ReceivedSets::add_sps(std::span<const uint8_t> rbsp, Codec codec) {
   Sps sps;
   TESELA_TRY(read_sps(rbsp, sps, codec));
+  if (!sps.vui.timing) sps.vui.timing = vps_timing_[sps.vps_id];
   const int id = sps.id;
   if (!sps_[id] || *sps_[id] != sps) {
     sps_[id] = std::make_unique<Sps>(std::move(sps));
@@ -36,7 +41,7 @@ Status ParameterSets::add_sps(std::span<const uint8_t> rbsp, Codec codec) {
   return {};
 }
 
-Status ParameterSets::add_pps(std::span<const uint8_t> rbsp, Codec codec) {
+Status ReceivedSets::add_pps(std::span<const uint8_t> rbsp, Codec codec) {
   Pps pps;
   TESELA_TRY(read_pps(rbsp, pps, codec));
   const int id = pps.id;
@@ -47,7 +52,7 @@ Status ParameterSets::add_pps(std::span<const uint8_t> rbsp, Codec codec) {
   return {};
 }
 
-Status ParameterSets::activate(int pps_id, int64_t max_pixels,
+Status ReceivedSets::activate(int pps_id, int64_t max_pixels,
                                std::shared_ptr<const ActiveSets>& sets) {
   if (!activated_[pps_id]) {
     const Pps* pps = pps_[pps_id].get();

@@ -28,8 +28,10 @@ struct ActiveSets {
 StreamInfo describe_stream(const Sps& sps);
 
 /// The parameter sets received so far. Replacing one leaves pictures in flight untouched.
-class ParameterSets {
+class ReceivedSets {
  public:
+  /// Only its frame rate is of use, so a damaged one is passed over.
+  void add_vps(std::span<const uint8_t> rbsp);
   Status add_sps(std::span<const uint8_t> rbsp, Codec codec);
   Status add_pps(std::span<const uint8_t> rbsp, Codec codec);
 
@@ -40,6 +42,7 @@ class ParameterSets {
   const Sps* latest_sps() const { return sps_[latest_sps_id_].get(); }
 
  private:
+  std::array<std::optional<Timing>, kMaxSpsCount> vps_timing_;
   std::array<std::unique_ptr<Sps>, kMaxSpsCount> sps_;
   std::array<std::unique_ptr<Pps>, kMaxPpsCount> pps_;
   /// By PPS, for as long as neither set changes.
