@@ -8,7 +8,7 @@ highway = declare_dependency(
 core_dependencies = [threads, highway, dependency('libmd'), dependency('zlib')]
 
 core_sources = []
-foreach layer : ['base', 'bitstream', 'dsp', 'syntax', 'coding', 'bounded', 'decoder', 'encoder', 'api']
+foreach layer : ['base', 'bitstream', 'vector_forms', 'dsp', 'syntax', 'coding', 'bounded', 'decoder', 'encoder', 'api']
   subdir(layer)
 endforeach
 

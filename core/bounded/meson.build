@@ -1,17 +1,14 @@
 core_sources += files(
   'ans.cpp',
-  'codebook.cpp',
   'distribution.cpp',
   'fitted_spans.cpp',
   'fitted_spans_vector.cpp',
   'recall.cpp',
   'sample_loop.cpp',
   'sequence.cpp',
-  'shell.cpp',
   'side_syntax.cpp',
   'slice_framing.cpp',
   'slice_state.cpp',
   'value_map.cpp',
-  'vector_block.cpp',
   'workspace.cpp',
 )

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "bounded/vector_block.h"
 #include "syntax/vector_residual.h"
+#include "vector_forms/vector_block.h"
 
 namespace tesela {
 

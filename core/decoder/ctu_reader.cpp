@@ -87,7 +87,7 @@ void CtuReader::read_unit(int x, int y, int log2_size) {
     return read_any_strips(block);
   }
 
-  CodingUnit unit{block, !may_be_inter || state_.decode(contexts.pred_mode), is_lossless};
+  ParsedUnit unit{block, !may_be_inter || state_.decode(contexts.pred_mode), is_lossless};
   if (unit.is_intra) flags |= UnitInfo::kIntra;
   state_.map->set_unit(x, y, {log2_size, predicted_qp, flags});
   const bool has_tree = unit.is_intra ? read_intra_unit(unit) : read_inter_unit(unit);
@@ -115,7 +115,7 @@ Partition CtuReader::read_inter_partition(int log2_size) {
 }
 
 /// Says whether a transform tree follows.
-bool CtuReader::read_inter_unit(CodingUnit& unit) {
+bool CtuReader::read_inter_unit(ParsedUnit& unit) {
   CodingBlock& block = unit.block;
   block.partition = read_inter_partition(block.log2_size);
   bool merges = false;
@@ -137,7 +137,7 @@ void CtuReader::add_motion(const Block& block, const Motion& motion) {
 }
 
 /// Says whether a transform tree follows.
-bool CtuReader::read_intra_unit(CodingUnit& unit) {
+bool CtuReader::read_intra_unit(ParsedUnit& unit) {
   const Sps& sps = *state_.sps;
   CodingBlock& block = unit.block;
   state_.temporal->set(block.area(), {});
@@ -156,7 +156,7 @@ bool CtuReader::read_intra_unit(CodingUnit& unit) {
   return true;
 }
 
-void CtuReader::read_intra_modes(CodingUnit& unit) {
+void CtuReader::read_intra_modes(ParsedUnit& unit) {
   const CodingBlock& block = unit.block;
   const int parts = part_count(block.partition);
   const int log2_size = block.log2_size - (parts > 1);

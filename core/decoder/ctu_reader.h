@@ -28,11 +28,11 @@ class CtuReader {
   void read_quadtree(int x, int y, int log2_size);
   void read_unit(int x, int y, int log2_size);
   Partition read_inter_partition(int log2_size);
-  bool read_inter_unit(CodingUnit& unit);
+  bool read_inter_unit(ParsedUnit& unit);
   void add_motion(const Block& block, const Motion& motion);
   void read_any_strips(const CodingBlock& block);
-  bool read_intra_unit(CodingUnit& unit);
-  void read_intra_modes(CodingUnit& unit);
+  bool read_intra_unit(ParsedUnit& unit);
+  void read_intra_modes(ParsedUnit& unit);
   void read_pcm(const CodingBlock& block, const PcmParameters& pcm);
   void conceal_block(int x, int y, int log2_size);
 

@@ -10,7 +10,7 @@ core_sources += files(
   'packet_decoder.cpp',
   'received_sets.cpp',
   'picture_buffer.cpp',
-  'picture_job.cpp',
+  'picture_task.cpp',
   'picture_parser.cpp',
   'pipeline.cpp',
   'qp_reader.cpp',

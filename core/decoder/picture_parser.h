@@ -2,8 +2,8 @@
 
 #include "base/scheduler.h"
 #include "coding/tile_layout.h"
-#include "decoder/coded_picture.h"
 #include "decoder/ctu_reader.h"
+#include "decoder/received_picture.h"
 #include "decoder/slice_state.h"
 #include "decoder/workshop.h"
 
@@ -13,7 +13,7 @@ namespace tesela {
 /// needs no samples, so it waits only for the motion of the collocated picture, and for room.
 class PictureParser final : public Task {
  public:
-  PictureParser(const CodedPicture& coded, ParsedPicture& parsed, Workshop& workshop)
+  PictureParser(const ReceivedPicture& coded, ParsedPicture& parsed, DecoderWorkshop& workshop)
       : coded_(coded),
         parsed_(parsed),
         workshop_(workshop),
@@ -37,9 +37,9 @@ class PictureParser final : public Task {
   void report(const char* damage);
   void finish_row(int row);
 
-  const CodedPicture& coded_;
+  const ReceivedPicture& coded_;
   ParsedPicture& parsed_;
-  Workshop& workshop_;
+  DecoderWorkshop& workshop_;
   SliceState state_;
   CtuReader reader_;
   Contexts wavefront_contexts_{};

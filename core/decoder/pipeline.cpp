@@ -18,7 +18,7 @@ Status Pipeline::open(const DecoderSettings& settings) {
   workshop_.exports_blocks = settings.export_blocks;
   workshop_.reconstructors.resize(threads);
   jobs_.resize(std::min(threads, kMaxPicturesInFlight));
-  for (std::unique_ptr<PictureJob>& slot : jobs_) slot = std::make_unique<PictureJob>(workshop_);
+  for (std::unique_ptr<PictureTask>& slot : jobs_) slot = std::make_unique<PictureTask>(workshop_);
   return {};
 }
 
@@ -30,7 +30,7 @@ void Pipeline::start_next() {
 
 Status Pipeline::retire_before(int64_t number) {
   while (retired_ < number) {
-    PictureJob& oldest = job(retired_);
+    PictureTask& oldest = job(retired_);
     TESELA_TRY(oldest.finish());
     Frame& frame = *oldest.coded().frame;
     const int poc = frame.poc;

@@ -8,7 +8,7 @@
 #include "base/log.h"
 #include "base/status.h"
 #include "decoder/decoder.h"
-#include "decoder/picture_job.h"
+#include "decoder/picture_task.h"
 
 namespace tesela {
 
@@ -49,7 +49,7 @@ class Pipeline {
   /// Retires the oldest picture, if the next one needs its place.
   Status make_room() { return retire_before(started_ + 1 - std::ssize(jobs_)); }
   /// The picture to fill in, after `make_room`.
-  CodedPicture& next() { return job(started_).coded(); }
+  ReceivedPicture& next() { return job(started_).coded(); }
   void start_next();
 
   /// Whether waiting for `frame` would leave the threads short of pictures to work on.
@@ -62,12 +62,12 @@ class Pipeline {
   void discard_all();
 
  private:
-  PictureJob& job(int64_t number) { return *jobs_[number % jobs_.size()]; }
+  PictureTask& job(int64_t number) { return *jobs_[number % jobs_.size()]; }
   Status retire_before(int64_t number);
 
   const DamagePolicy& on_damage_;
-  Workshop workshop_;
-  std::vector<std::unique_ptr<PictureJob>> jobs_;
+  DecoderWorkshop workshop_;
+  std::vector<std::unique_ptr<PictureTask>> jobs_;
   int64_t started_ = 0;
   int64_t retired_ = 0;
 };

@@ -53,7 +53,7 @@ Status ReceivedSets::add_pps(std::span<const uint8_t> rbsp, Codec codec) {
 }
 
 Status ReceivedSets::activate(int pps_id, int64_t max_pixels,
-                               std::shared_ptr<const ActiveSets>& sets) {
+                              std::shared_ptr<const ActiveSets>& sets) {
   if (!activated_[pps_id]) {
     const Pps* pps = pps_[pps_id].get();
     if (pps == nullptr) return invalid_data("picture parameter set ", pps_id, " is missing");

@@ -173,7 +173,7 @@ Status StreamDecoder::begin_picture(const NalHeader& nal, std::shared_ptr<const 
     if (retired.kind() != ErrorKind::invalid_data) return retired;
     earlier_damage_ = std::move(retired);
   }
-  CodedPicture& coded = pipeline_.next();
+  ReceivedPicture& coded = pipeline_.next();
   const Status found = buffer_.apply_reference_sets(sps, header_, position.poc, coded.references);
   coded.frame = buffer_.add(sps, position.poc, header_.output && sps.codec == Codec::hevc);
   describe_picture(nal, sps, std::move(messages), coded.frame->output);
@@ -204,7 +204,7 @@ void StreamDecoder::describe_picture(const NalHeader& nal, const Sps& sps, SeiMe
 }
 
 Status StreamDecoder::add_segment(Rbsp& unit, size_t data_size) {
-  CodedPicture& coded = *coded_;
+  ReceivedPicture& coded = *coded_;
   const ActiveSets& sets = *coded.sets;
   const int poc = coded.frame->poc;
   const int first_ctu = sets.tiles.coding_index(header_.address);

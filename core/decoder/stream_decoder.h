@@ -7,10 +7,10 @@
 
 #include "bitstream/nal.h"
 #include "decoder/decoder.h"
-#include "decoder/received_sets.h"
 #include "decoder/picture_buffer.h"
 #include "decoder/picture_order.h"
 #include "decoder/pipeline.h"
+#include "decoder/received_sets.h"
 #include "syntax/sei.h"
 
 namespace tesela {
@@ -106,7 +106,7 @@ class StreamDecoder : public Decoder {
   LastingMessages sequence_messages_;
 
   std::optional<PictureKey> current_;  ///< Set for a skipped picture too.
-  CodedPicture* coded_ = nullptr;      ///< Null unless the current picture is to be decoded.
+  ReceivedPicture* coded_ = nullptr;   ///< Null unless the current picture is to be decoded.
   bool has_slice_header_ = false;      ///< Whether a dependent segment can take over `header_`.
 
   // Of the packet and the unit being read.

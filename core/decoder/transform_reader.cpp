@@ -11,7 +11,7 @@ constexpr int kLog2FlatFactor = 4;
 
 }  // namespace
 
-void TransformReader::read(const CodingUnit& unit) {
+void TransformReader::read(const ParsedUnit& unit) {
   const Sps& sps = *state_.sps;
   const bool has_parts = unit.block.partition != Partition::whole;
   unit_ = &unit;

@@ -18,7 +18,7 @@ struct IntraModes {
 };
 
 /// What a transform tree depends on.
-struct CodingUnit {
+struct ParsedUnit {
   CodingBlock block;
   bool is_intra = false;
   bool is_lossless = false;
@@ -31,7 +31,7 @@ class TransformReader {
   TransformReader(SliceState& state, QpReader& qp, InstructionSet set)
       : state_(state), qp_(qp), read_coefficients_(coefficient_reader_for(set)) {}
 
-  void read(const CodingUnit& unit);
+  void read(const ParsedUnit& unit);
 
  private:
   struct Node {
@@ -59,7 +59,7 @@ class TransformReader {
   SliceState& state_;
   QpReader& qp_;
   CoefficientReader read_coefficients_;
-  const CodingUnit* unit_ = nullptr;
+  const ParsedUnit* unit_ = nullptr;
   int max_depth_ = 0;
   bool must_split_root_ = false;
 };

@@ -27,7 +27,7 @@ class ForEachPixel {
 };
 
 /// What the jobs of a decoder share.
-struct Workshop {
+struct DecoderWorkshop {
   /// Whether a task on this thread should hand it back, since the application's call can return.
   /// Otherwise the other threads would run out of pictures meanwhile.
   bool should_yield(int thread) const { return thread == 0 && awaited->reached(1); }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bounded/vector_block.h"
+#include "vector_forms/vector_block.h"
 
 namespace tesela {
 

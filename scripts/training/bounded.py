@@ -13,7 +13,7 @@ from benchmark.clips import DEBIAN_CLIPS, as_y4m
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
-TABLES = Path(__file__).resolve().parents[2] / "core/bounded"
+TABLES = Path(__file__).resolve().parents[2] / "core"
 FRAMES = 12
 SIZE = (352, 256)
 PAIRS = 512
@@ -132,10 +132,10 @@ def main() -> None:
     cache = parser.parse_args().cache
     clips = [pictures(as_y4m(clip, 8, FRAMES, cache), scaled)
              for clip in DEBIAN_CLIPS for scaled in (False, True)]
-    write_table("trained_pairs.inc", "See ErrorPair in codebook.h.",
+    write_table("vector_forms/trained_pairs.inc", "See ErrorPair in codebook.h.",
                 (" ".join(f"{{{a}, {b}}}," for a, b in row)
                  for row in error_pairs(clips).astype(int).reshape(-1, 8, 2)))
-    write_table("trained_distributions.inc", "See Distribution::start.",
+    write_table("bounded/trained_distributions.inc", "See Distribution::start.",
                 ("{" + ", ".join(map(str, row)) + "}," for row in rarities(clips).astype(int)))
 
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "bitstream/cabac_encoder.h"
-#include "bounded/vector_block.h"
+#include "vector_forms/vector_block.h"
 
 namespace tesela::bounded {
 namespace {

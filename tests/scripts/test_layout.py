@@ -5,7 +5,8 @@ from collections import defaultdict
 from pathlib import Path
 
 CORE = Path(__file__).resolve().parents[2] / "core"
-LAYERS = ["base", "bitstream", "dsp", "syntax", "coding", "bounded", "decoder", "encoder", "api"]
+LAYERS = ["base", "bitstream", "vector_forms", "dsp", "syntax", "coding", "bounded", "decoder",
+          "encoder", "api"]
 
 
 def test_includes_only_point_down():
@@ -25,7 +26,8 @@ def test_no_two_classes_share_a_name():
     for path in CORE.rglob("*.h"):
         text = path.read_text()
         if namespace := re.search(r"^namespace ([\w:]+)", text, re.MULTILINE):
-            for name in re.findall(r"^(?:class|struct) (\w+)[^;\n]*\{", text, re.MULTILINE):
+            pattern = r"^(?:class|struct) (?:alignas\(\d+\) )?(\w+)[^;\n]*\{"
+            for name in re.findall(pattern, text, re.MULTILINE):
                 places[namespace[1], name].add(path)
     # One of the two is compiled, by the build option `trace`.
     del places["tesela", "GateKeeper"]

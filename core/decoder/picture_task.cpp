@@ -1,4 +1,4 @@
-#include "decoder/picture_job.h"
+#include "decoder/picture_task.h"
 
 #include <algorithm>
 
@@ -17,7 +17,7 @@ int rows_parsed_ahead(const ActiveSets& sets, int threads) {
 
 }  // namespace
 
-void PictureJob::start() {
+void PictureTask::start() {
   const ActiveSets& sets = *coded_.sets;
   const PictureFormat& format = sets.sps.format;
   Scheduler& scheduler = workshop_.scheduler;
@@ -38,12 +38,12 @@ void PictureJob::start() {
   scheduler.submit(*this, priority + 1, {&coded_.frame->parsed_rows, 1});
 }
 
-Status PictureJob::finish() {
+Status PictureTask::finish() {
   workshop_.awaited = &finished_;
   return workshop_.scheduler.help_until(finished_, 1);
 }
 
-bool PictureJob::inherits_damage() const {
+bool PictureTask::inherits_damage() const {
   const UsedReferences& references = coded_.references;
   for (int i = 0; i < references.count; ++i) {
     const bool is_bad = references.is_stand_in[i] || references.frames[i]->output.is_corrupt;
@@ -52,7 +52,7 @@ bool PictureJob::inherits_damage() const {
   return false;
 }
 
-void PictureJob::release() {
+void PictureTask::release() {
   coded_.sets.reset();
   coded_.frame.reset();
   coded_.references = {};
@@ -60,7 +60,7 @@ void PictureJob::release() {
   coded_.hash.reset();
 }
 
-Wait PictureJob::run(int thread) {
+Wait PictureTask::run(int thread) {
   const Picture& picture = coded_.frame->output.picture;
   for (; row_ < parsed_.map.ctu_rows(); ++row_) {
     if (const Wait wait = needs(); wait.progress != nullptr) return wait;
@@ -79,7 +79,7 @@ Wait PictureJob::run(int thread) {
 }
 
 /// What the next row must wait for, if anything.
-Wait PictureJob::needs() {
+Wait PictureTask::needs() {
   const Progress& parsed_rows = coded_.frame->parsed_rows;
   if (!parsed_rows.reached(row_ + 1)) return {&parsed_rows, row_ + 1};
   const RowCommands& commands = parsed_.commands(row_);
@@ -92,7 +92,7 @@ Wait PictureJob::needs() {
 }
 
 template <typename Pixel>
-void PictureJob::rebuild_row(int thread) {
+void PictureTask::rebuild_row(int thread) {
   const InstructionSet set = workshop_.instruction_set;
   Frame& frame = *coded_.frame;
   Picture& picture = frame.output.picture;

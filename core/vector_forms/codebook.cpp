@@ -1,4 +1,4 @@
-#include "bounded/codebook.h"
+#include "vector_forms/codebook.h"
 
 #include <algorithm>
 #include <climits>
@@ -10,7 +10,7 @@ namespace tesela::bounded {
 namespace {
 
 constexpr ErrorPair kTrainedPairs[] = {
-#include "bounded/trained_pairs.inc"
+#include "vector_forms/trained_pairs.inc"
 };
 constexpr int kLloydRounds = 2;
 

@@ -7,7 +7,7 @@
 #include "base/arithmetic.h"
 #include "base/plane.h"
 #include "bitstream/cabac_decoder.h"
-#include "bounded/codebook.h"
+#include "vector_forms/codebook.h"
 
 // The vector forms code a block's samples in groups of 2x2, in place of a transform.
 //

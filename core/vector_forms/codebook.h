@@ -5,7 +5,7 @@
 #include <memory>
 #include <span>
 
-#include "bounded/shell.h"
+#include "vector_forms/shell.h"
 
 namespace tesela::bounded {
 

@@ -14,8 +14,8 @@
 #include "coding/references.h"
 #include "decoder/commands.h"
 #include "decoder/frame.h"
-#include "decoder/received_sets.h"
 #include "decoder/picture_buffer.h"
+#include "decoder/received_sets.h"
 #include "syntax/sei.h"
 
 namespace tesela {
@@ -29,7 +29,7 @@ struct Segment {
 };
 
 /// All the input for decoding one picture. It does not change once decoding has begun.
-struct CodedPicture {
+struct ReceivedPicture {
   std::shared_ptr<const ActiveSets> sets;
   std::shared_ptr<Frame> frame;
   UsedReferences references;

@@ -3,8 +3,8 @@
 #include "base/scheduler.h"
 #include "coding/deblocking.h"
 #include "coding/sao.h"
-#include "decoder/coded_picture.h"
 #include "decoder/picture_parser.h"
+#include "decoder/received_picture.h"
 #include "decoder/workshop.h"
 
 namespace tesela {
@@ -12,13 +12,13 @@ namespace tesela {
 /// Decodes one picture at a time, as two tasks. Its PictureParser turns rows into commands. The job
 /// itself carries them out once the reference lines are there, and filters each row while it is in
 /// cache.
-class PictureJob final : private Task {
+class PictureTask final : private Task {
  public:
-  explicit PictureJob(Workshop& workshop)
+  explicit PictureTask(DecoderWorkshop& workshop)
       : workshop_(workshop), parser_(coded_, parsed_, workshop) {}
 
   /// To fill in before `start`.
-  CodedPicture& coded() { return coded_; }
+  ReceivedPicture& coded() { return coded_; }
 
   void start();
   /// Helps until the picture is complete.
@@ -45,8 +45,8 @@ class PictureJob final : private Task {
   template <typename Pixel>
   void rebuild_row(int thread);
 
-  Workshop& workshop_;
-  CodedPicture coded_;
+  DecoderWorkshop& workshop_;
+  ReceivedPicture coded_;
   ParsedPicture parsed_;
   PictureParser parser_;
   ForEachPixel<Filters> filters_;

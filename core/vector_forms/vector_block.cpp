@@ -1,4 +1,4 @@
-#include "bounded/vector_block.h"
+#include "vector_forms/vector_block.h"
 
 #include <cfloat>
 #include <cstdlib>

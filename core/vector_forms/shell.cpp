@@ -1,4 +1,4 @@
-#include "bounded/shell.h"
+#include "vector_forms/shell.h"
 
 #include <algorithm>
 #include <cstdlib>

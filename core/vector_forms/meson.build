@@ -1,0 +1,5 @@
+core_sources += files(
+  'codebook.cpp',
+  'shell.cpp',
+  'vector_block.cpp',
+)
