@@ -219,11 +219,11 @@ int ff_tesela_apply_encoder_options(AVCodecContext* context, TeselaEncoder* enco
   TRY(apply_fields(context, encoder));
   TRY(ff_tesela_update_rates(context, encoder, rates));
   TRY(check(context, encoder, apply_table(context, encoder)));
-  if (given->params) TRY(check(context, encoder, tesela_encoder_set_list(encoder, given->params)));
-
-  // The container and -cpuflags have the last word on these.
+  // Set first, so that a key which contradicts the container is an error.
   const char* global_header = context->flags & AV_CODEC_FLAG_GLOBAL_HEADER ? "1" : "0";
   TRY(check(context, encoder, tesela_encoder_set(encoder, "global-header", global_header)));
-  const char* limit = ff_tesela_instruction_limit();
+  const char* params = given->params ? given->params : "";
+  TRY(check(context, encoder, tesela_encoder_set_list(encoder, params)));
+  const char* limit = strstr(params, "asm=") ? NULL : ff_tesela_instruction_limit();
   return limit ? check(context, encoder, tesela_encoder_set(encoder, "asm", limit)) : 0;
 }

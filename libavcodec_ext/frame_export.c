@@ -44,7 +44,7 @@ static const FormatsOfDepth kAlphaFormats[] = {
 // clang-format on
 
 /// The shallowest format that holds both depths.
-static enum AVPixelFormat pixel_format_of(const TeselaVideo* video) {
+static enum AVPixelFormat pixel_format_of(const TeselaVideo* video, TeselaCodec codec) {
   const int is_gbr = video->chroma == TESELA_CHROMA_444 && video->colour->matrix == AVCOL_SPC_RGB;
   const FormatsOfDepth* table = video->has_alpha ? kAlphaFormats : kPixelFormats;
   const size_t count =
@@ -53,8 +53,10 @@ static enum AVPixelFormat pixel_format_of(const TeselaVideo* video) {
     if (table[i].depth < FFMAX(video->luma_depth, video->chroma_depth)) continue;
     const enum AVPixelFormat format = table[i].formats[is_gbr ? kGbr : video->chroma];
     if (format == AV_PIX_FMT_NONE) continue;
-    // FFmpeg's own decoder names this one format by its range too.
-    if (format == AV_PIX_FMT_YUV420P && video->range == TESELA_RANGE_FULL) {
+    // FFmpeg's own decoder names this one format by its range too. Tesela files must not: on their
+    // way into an encoder without that name, lossless samples would be rescaled.
+    if (codec == TESELA_CODEC_HEVC && format == AV_PIX_FMT_YUV420P &&
+        video->range == TESELA_RANGE_FULL) {
       return AV_PIX_FMT_YUVJ420P;
     }
     return format;
@@ -78,7 +80,7 @@ static void export_colour(const TeselaVideo* video, AVCodecContext* context) {
 }
 
 int ff_tesela_export_video(const TeselaVideo* video, AVCodecContext* context) {
-  const enum AVPixelFormat format = pixel_format_of(video);
+  const enum AVPixelFormat format = pixel_format_of(video, ff_tesela_codec(context));
   if (format == AV_PIX_FMT_NONE) {
     av_log(context, AV_LOG_ERROR, "FFmpeg has no pixel format for this bit depth\n");
     return AVERROR(ENOTSUP);

@@ -87,7 +87,7 @@ constexpr Option kEncoderOptions[] = {
   {"open-gop", nullptr, kField<&E::open_gop>, kSwitch, "Let pictures refer across a key picture, in HEVC; on unless scenecut is 0 or -flags +cgop is given"},
   {"forced-idr", "forced-idr", kField<&E::forces_idr>, kSwitch, "Forced key pictures close the GOP, even where GOPs are open"},
   {"bframes", "bf", kField<&E::b_pictures>, integer(0, 16), "Most B pictures in a row"},
-  {"ref", "refs", kField<&E::references>, integer(1, 15), "Most reference pictures to search"},
+  {"ref", "refs", kField<&E::references>, integer(1, 8), "Most reference pictures to search"},
   {"rc-lookahead", nullptr, kField<&E::lookahead>, integer(0, 250), "Pictures analysed ahead of coding"},
   {"ctu", nullptr, kField<&E::ctu_size>, integer(16, 64, "16, 32, 64"), "Size of a coding tree unit"},
   {"max-merge", nullptr, kField<&E::merge_candidates>, integer(1, 5), "Merge candidates"},

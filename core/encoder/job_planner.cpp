@@ -76,21 +76,22 @@ bool JobPlanner::choose_weights(PictureJob& job) const {
   SliceHeader& header = job.header;
   header.weights.reset(kLog2WeightDenominator, kLog2WeightDenominator);
   const ReferenceLists lists(header, sets_.pps_for(false), job.poc, job.references);
-  bool is_weighted = false;
+  // At most 24 flags may be set, and an entry takes up to three (H.265 7.4.7.3).
+  constexpr int kMostWeighted = 8;
+  int weighted = 0;
   for (size_t index = 0; index < job.held.size(); ++index) {
     const SourcePicture& other = *job.held[index]->source;
     const auto weights = fade_weights(job.plan, job.poc - job.references[index].poc, other.reduced,
                                       other.statistics);
     if (!weights) continue;
-    is_weighted = true;
     for (int list = 0; list < header.list_count(); ++list) {
       for (int entry = 0; entry < lists.size(list); ++entry) {
-        if (lists.at(list, entry).poc == job.references[index].poc)
+        if (lists.at(list, entry).poc == job.references[index].poc && weighted++ < kMostWeighted)
           header.weights.weights[list][entry] = *weights;
       }
     }
   }
-  return is_weighted;
+  return weighted > 0;
 }
 
 /// Takes up lists that save more bits than sending them costs; otherwise, the SPS's flat ones.

@@ -9,6 +9,8 @@ namespace {
 
 /// Every level allows this many pictures of its largest size (H.265 A.4.2).
 constexpr int kUsualBufferSize = 6;
+/// The most that NumPicTotalCurr may be (H.265 A.4.1).
+constexpr int kMostUsed = 8;
 constexpr size_t kMaxCommonSets = 32;
 /// One layer deeper is as much worse a reference as this many pictures further away.
 constexpr float kLayerDistance = 5;
@@ -33,6 +35,20 @@ Buffering buffering_for(const Config& config) {
       layers, std::nullopt};
 }
 
+/// A decoder that keeps to stated output times holds each picture until then, referenced or not.
+void ReferencePlanner::make_room_for_waiting(int64_t number, int64_t nearest) {
+  std::erase_if(waiting_, [this](int64_t other) { return other + *output_delay_ <= coded_; });
+  const auto fullness = [this] {
+    return std::ssize(waiting_) + std::ranges::count_if(kept_, [this](const PictureRole& other) {
+             return std::ranges::count(waiting_, other.number) == 0;
+           });
+  };
+  while (fullness() > capacity_ && !kept_.empty() && kept_.back().number < nearest)
+    kept_.pop_back();
+  waiting_.push_back(number);
+  ++coded_;
+}
+
 ShortTermSet ReferencePlanner::next(const PictureRole& picture) {
   if (picture.key == KeyKind::closed) kept_.clear();
   // Only the pictures that lead up to an open key picture may refer to what came before it.
@@ -54,12 +70,16 @@ ShortTermSet ReferencePlanner::next(const PictureRole& picture) {
                       other.number);
   });
   if (std::ssize(kept_) > capacity_) kept_.resize(capacity_);
+  if (output_delay_) make_room_for_waiting(picture.number, nearest);
 
   ShortTermSet set;
   int used[2] = {};
   for (const PictureRole& other : kept_) {
     const auto delta = static_cast<int>(other.number - picture.number);
-    set.add(delta, picture.key == KeyKind::none && used[delta > 0]++ < per_list_);
+    const bool is_used = picture.key == KeyKind::none && used[delta > 0] < per_list_ &&
+                         used[0] + used[1] < kMostUsed;
+    used[delta > 0] += is_used;
+    set.add(delta, is_used);
   }
   if (picture.is_referenced) kept_.push_back(picture);
   return set;

@@ -24,7 +24,9 @@ Buffering buffering_for(const Config& config);
 class ReferencePlanner {
  public:
   explicit ReferencePlanner(const Config& config)
-      : capacity_(buffering_for(config).dpb_size - 1), per_list_(config.effort.references) {}
+      : capacity_(buffering_for(config).dpb_size - 1), per_list_(config.effort.references) {
+    if (config.settings.signals_hrd) output_delay_ = buffering_for(config).reorder_depth;
+  }
 
   /// Call it for each picture, in coding order.
   ShortTermSet next(const PictureRole& picture);
@@ -33,10 +35,15 @@ class ReferencePlanner {
   static std::vector<ShortTermSet> common_sets(const Config& config);
 
  private:
+  void make_room_for_waiting(int64_t number, int64_t nearest);
+
   int capacity_;
   int per_list_;
   std::vector<PictureRole> kept_;
   int64_t last_key_ = 0;
+  std::optional<int> output_delay_;  ///< In pictures, if the stream states it.
+  std::vector<int64_t> waiting_;
+  int64_t coded_ = 0;
 };
 
 }  // namespace tesela

@@ -204,11 +204,16 @@ Status check_level(const LevelDemands& demands, const ProfileTierLevel& profile)
 }
 
 void choose_level(const LevelDemands& demands, ProfileTierLevel& profile) {
-  for (const LevelLimits& limits : kLevels) {
-    profile.level = limits.level;
+  // Much hardware lacks the High tier, so all levels for one picture size are tried without it
+  // first.
+  for (const LevelLimits& first : kLevels) {
     for (const bool high_tier : {false, true}) {
-      profile.high_tier = high_tier;
-      if (check_level(demands, profile).ok()) return;
+      for (const LevelLimits& limits : kLevels) {
+        if (limits.luma_picture_size != first.luma_picture_size) continue;
+        profile.level = limits.level;
+        profile.high_tier = high_tier;
+        if (check_level(demands, profile).ok()) return;
+      }
     }
   }
   profile.level = kUnlimitedLevel;

@@ -50,6 +50,27 @@ TEST(ReferencePlanner, NothingAfterAnOpenKeyPictureRefersToWhatLedUpToIt) {
   EXPECT_EQ(trailing.entries[0], (ShortTermPicture{-4, true}));
 }
 
+TEST(ReferencePlanner, UsesAtMostEightPictures) {
+  Config config = medium_config();
+  config.effort.references = 8;
+  ReferencePlanner planner(config);
+  for (int number = 0; number < 20; number += 2) planner.next({.number = number});
+  const ShortTermSet set = planner.next({.number = 17, .layer = 1});
+  EXPECT_EQ(std::ranges::count(set.pictures(), true, &ShortTermPicture::used), 8);
+}
+
+TEST(ReferencePlanner, LeavesRoomForPicturesThatAwaitTheirStatedOutputTime) {
+  Config config = medium_config();
+  config.settings.signals_hrd = true;
+  ReferencePlanner planner(config);
+  planner.next({.key = KeyKind::closed});
+  for (const int number : {16, 8, 4, 2, 1, 3, 6, 5, 7}) {
+    planner.next({.number = number, .layer = 1, .is_referenced = number % 2 == 0});
+  }
+  // Picture 7 is no reference, but is shown only after picture 12 is decoded.
+  EXPECT_EQ(planner.next({.number = 12, .layer = 2}).count, 4);
+}
+
 TEST(PartitionRanking, FindsTheCutBetweenTwoMotions) {
   std::mt19937 random(1);
   for (const Partition partition :

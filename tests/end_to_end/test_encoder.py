@@ -25,7 +25,7 @@ def psnr(path, video):
     *((8, f"tune={tune}") for tune in ("psnr", "ssim", "zerolatency", "fastdecode", "grain")),
     (10, "preset=ultrafast"), (10, "preset=medium"), (10, "preset=veryslow"),
     (8, "qp=0"), (10, "qp=51"), (8, "ctu=16"), (8, "ctu=32:wpp"), (8, "keyint=1"),
-    (8, "keyint=5:no-open-gop"), (8, "keyint=5"), (8, "bframes=0:ref=4"), (8, "bframes=16:ref=15"),
+    (8, "keyint=5:no-open-gop"), (8, "keyint=5"), (8, "bframes=0:ref=4"), (8, "bframes=16:ref=8"),
     (8, "scaling-list=default"), (10, "scaling-list=default:tskip:amp:rect:weightp"),
     (8, "no-sao:no-deblock:no-rdoq:no-signhide:max-merge=1:rc-lookahead=0"),
 ])

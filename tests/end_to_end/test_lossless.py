@@ -134,3 +134,10 @@ def test_damage_is_reported_and_stays_in_its_slice(tmp_path, place):
 def test_refusals(options, message):
     done = ffmpeg(source(), "-c:v tesela", options, "-f null -", check=False)
     assert done.returncode != 0 and re.search(message, "\n".join(complaints(done)))
+
+
+def test_full_range_survives_a_transcode_to_ffv1(tmp_path):
+    video = source(frames=3)
+    path = bounded(tmp_path / "v.mkv", "-lossless 1 -color_range pc", video)
+    ffmpeg("-i", path, "-c:v ffv1", tmp_path / "ffv1.mkv")
+    assert checksums("-i", tmp_path / "ffv1.mkv") == checksums(video)

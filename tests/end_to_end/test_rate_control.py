@@ -226,3 +226,9 @@ def test_a_given_level_caps_the_rate(tmp_path, fade):
     path = encode(tmp_path / "x.mkv", f"{QUICK} -level 1 -crf 10 -vf scale=128:96 -bf 3", fade)
     assert underflows(sizes_of(path), 128_000, 350_000) == []
     assert sum(sizes_of(path)) > 20_000
+
+
+@pytest.mark.parametrize("options", ["-level 4.1", "-maxrate 2M -bufsize 4M"])
+def test_a_slide_show_may_have_a_cap(tmp_path, options):
+    path = encode(tmp_path / "v.mp4", options, "-f lavfi -i testsrc2=s=176x144:r=1/5:d=20")
+    assert len(probe(path, "packets")) == 4

@@ -39,7 +39,7 @@ TEST(Level, IsTheWellKnownOneForCommonFormats) {
 
 TEST(Level, RisesWithEachDemand) {
   EXPECT_EQ(level_for({1920, 1080, {30, 1}, 7, {}, {}}), std::pair(150, false));
-  EXPECT_EQ(level_for({1920, 1080, {30, 1}, 6, 12'000'001, {}}), std::pair(120, true));
+  EXPECT_EQ(level_for({1920, 1080, {30, 1}, 6, 12'000'001, {}}), std::pair(123, false));
   EXPECT_EQ(level_for({1920, 1080, {30, 1}, 6, {}, 40'000'000}), std::pair(123, true));
   EXPECT_EQ(level_for({4224, 16, {30, 1}, 6, {}, {}}), std::pair(150, false));
   EXPECT_EQ(level_for({16384, 16384, {1, 1}, 1, {}, {}}).first, kUnlimitedLevel);

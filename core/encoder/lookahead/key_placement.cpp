@@ -8,6 +8,8 @@ namespace {
 
 /// Fast motion and noise keep novelty high; a cut makes it jump by at least this.
 constexpr float kLeastJump = 0.2F;
+/// Order counts start again at a closed key picture, and must fit 31 bits.
+constexpr int64_t kLongestSequence = 1 << 29;
 
 /// The part of a picture's intra cost that remains with the help of `field`.
 float novelty_of(const MotionField& field, const SourcePicture& picture) {
@@ -62,10 +64,12 @@ Status KeyPlacement::judge(std::span<Arrival> arrivals, size_t index) {
        (is_due || is_forced || number - last_key_ >= config_.min_key_interval))) {
     arrival.key = KeyKind::closed;
   } else if (is_due || is_forced) {
-    const bool can_lead = config_.open_gop && config_.effort.b_pictures > 0;
+    const bool can_lead = config_.open_gop && config_.effort.b_pictures > 0 &&
+                          number - last_closed_key_ < kLongestSequence;
     arrival.key = can_lead ? KeyKind::open : KeyKind::closed;
   }
   if (arrival.key != KeyKind::none) last_key_ = number;
+  if (arrival.key == KeyKind::closed) last_closed_key_ = number;
   return {};
 }
 

@@ -28,6 +28,7 @@ class KeyPlacement {
   const Config& config_;
   FieldFactory& fields_;
   int64_t last_key_ = 0;
+  int64_t last_closed_key_ = 0;
   int64_t flash_end_ = 0;
   float previous_novelty_ = 0;
 };
