@@ -21,19 +21,19 @@ void export_units(const BlockMap& map, int row, std::vector<ExportedBlock>& bloc
 void export_vectors(const RowCommands& commands, std::vector<ExportedVector>& vectors) {
   const InterCommand* inter = commands.inter.begin();
   const StripCommand* strip = commands.strips.begin();
-  for (const CtuCommand* ctu = commands.ctus.begin(); ctu != commands.ctus.end(); ++ctu) {
+  for (const CtuCommand& ctu : commands.ctus) {
     const auto add = [&](const Block& area, const Motion& motion) {
       for (int list = 0; list < 2; ++list) {
         if (!motion.uses(list)) continue;
         const Vector vector = motion.vector[list];
-        const int64_t poc = ctu->slice->lists.of(motion, list).poc;
-        vectors.push_back({area, vector.x, vector.y, static_cast<int>(poc - ctu->slice->poc)});
+        const int64_t poc = ctu.slice->lists.of(motion, list).poc;
+        vectors.push_back({area, vector.x, vector.y, static_cast<int>(poc - ctu.slice->poc)});
       }
     };
-    for (const InterCommand* end = inter + ctu->inter_count; inter != end; ++inter) {
+    for (const InterCommand* end = inter + ctu.inter_count; inter != end; ++inter) {
       add(inter->area(), inter->motion);
     }
-    for (const StripCommand* end = strip + ctu->strip_count; strip != end; ++strip) {
+    for (const StripCommand* end = strip + ctu.strip_count; strip != end; ++strip) {
       strip->for_each_strip(add);
     }
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <optional>
+#include <ranges>
 #include <utility>
 
 namespace tesela {
@@ -79,12 +80,12 @@ Status PictureBuffer::apply_reference_sets(const Sps& sps, const SliceParameters
 
 /// Finds a reference by the bits of `mask` of its order count, and marks it.
 const PictureBuffer::Entry* PictureBuffer::keep(int64_t poc, int64_t mask, Marking marking) {
-  for (auto entry = entries_.rbegin(); entry != entries_.rend(); ++entry) {
-    const bool is_eligible = entry->marking == Marking::short_term || entry->marking == marking;
-    if (is_eligible && (entry->frame->poc & mask) == poc) {
-      entry->marking = marking;
-      entry->is_kept = true;
-      return &*entry;
+  for (Entry& entry : std::views::reverse(entries_)) {
+    const bool is_eligible = entry.marking == Marking::short_term || entry.marking == marking;
+    if (is_eligible && (entry.frame->poc & mask) == poc) {
+      entry.marking = marking;
+      entry.is_kept = true;
+      return &entry;
     }
   }
   return nullptr;

@@ -199,8 +199,9 @@ Status check_size(const PictureFormat& format) {
 }
 
 Status check_buffer(const RateTarget& rate, double frame_rate) {
-  // Unless the rate is constant, a full buffer simply stops filling.
-  if (!rate.is_constant() || rate.buffer + 1 >= rate.peak / frame_rate) return {};
+  // Between the pictures of a slide show a full buffer stops filling, unless the rate is constant.
+  if (!rate.is_constant()) frame_rate = std::max(frame_rate, 1.0);
+  if (rate.buffer + 1 >= rate.peak / frame_rate) return {};
   return invalid_argument("a bufsize of ", std::llround(rate.buffer), " bits is less than the ",
                           std::llround(rate.peak / frame_rate),
                           " that maxrate brings in the time of one picture");

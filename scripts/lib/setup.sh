@@ -12,7 +12,7 @@ build=$(realpath -m -- "${TESELA_BUILD_DIR:-$root/build}")
     meson ninja-build pkgconf zlib1g-dev)
   bench_packages=(python3-matplotlib python3-numpy python3-scipy)
   test_packages=("${plugin_packages[@]}" "${bench_packages[@]}" libbenchmark-dev libde265-dev
-    libde265-examples libgtest-dev python3-pytest)
+    libde265-examples libgtest-dev python3-pytest python3-pytest-xdist)
 }
 
 say() { printf 'tesela: %s\n' "$*" >&2; }
