@@ -9,7 +9,8 @@ namespace tesela {
 namespace {
 
 int rows_parsed_ahead(const ActiveSets& sets, int threads) {
-  constexpr int kWithThreads = 8;
+  // At high rates the commands of a row take more memory than its samples.
+  constexpr int kWithThreads = 2;
   // Tiles side by side complete no row until the last of them.
   if (sets.pps.tiles.columns > 1) return sets.sps.ctu_rows();
   return threads > 1 ? kWithThreads : 1;

@@ -75,7 +75,8 @@ TEST(Headers, RandomOnesComeBack) {
     for (int i = 0; i < 4; ++i) {
       SliceHeader header = random.slice(sps, pps);
       header.dependent = i > 0 && pps.dependent_segments && !header.first_in_picture;
-      if (header.dependent) static_cast<SliceParameters&>(header) = header_read;
+      const SliceParameters& before = header_read;
+      if (header.dependent) static_cast<SliceParameters&>(header) = before;
       ASSERT_EQ(read(write(header, sps, pps), sps, pps, header_read).message(), "");
       ASSERT_TRUE(header_read == header);
     }

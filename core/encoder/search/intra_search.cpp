@@ -24,8 +24,8 @@ void IntraSearch<Pixel>::estimate(const PlaneBlock& block, int mode, Ranking& ra
   const float cost =
       ranking.bits_of(code) + state_.satd_cost({block.x, block.y, size, size}, scratch(block));
 
-  int place = ranking.count;
-  if (place == Ranking::kKept && cost >= ranking.entries[--place].cost) return;
+  if (ranking.count == Ranking::kKept && cost >= ranking.entries.back().cost) return;
+  int place = std::min(ranking.count, Ranking::kKept - 1);
   ranking.count = place + 1;
   for (; place > 0 && ranking.entries[place - 1].cost > cost; --place) {
     ranking.entries[place] = ranking.entries[place - 1];

@@ -269,7 +269,7 @@ class LevelChooser::Pass {
   /// significance.
   static std::pair<int, float> best_magnitude(StepScale::Value value,
                                               const MagnitudePricer& pricer) {
-    const int nearest = clip(static_cast<int>(value.steps + 0.5F), 1, INT16_MAX);
+    const int nearest = clip(round_to_int(value.steps), 1, INT16_MAX);
     const float cost = value.error_change(nearest) + pricer.bits(nearest);
     if (nearest == 1) return {1, cost};
     const float lower_cost = value.error_change(nearest - 1) + pricer.bits(nearest - 1);
