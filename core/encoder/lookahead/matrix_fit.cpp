@@ -18,7 +18,7 @@ constexpr int kSampledCoefficients = 1 << 17;
 constexpr float kFitLambda = 0.1155F;
 /// Bits that a factor must save for each nonzero level, beyond what it seems to: the search adapts
 /// to flat matrices better than this model does.
-constexpr float kScepticism = 0.12F;
+constexpr float kScepticism = 0.4F;
 
 constexpr int band_of(int x, int y, int log2_size) {
   const int eighths = (8 * (x + y)) >> log2_size;
