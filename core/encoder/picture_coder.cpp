@@ -107,7 +107,6 @@ Wait PictureCoder<Pixel>::begin_row(Row& row) {
   row.state = row.index > 0 ? rows_[row.index - 1].for_next_row
                             : RowState{Contexts(header.cabac_init_type(), header.qp), header.qp};
   row.state.reach = reach;
-  row.state.bits = 0;
   row.coded.rewind({});
   row.has_started = true;
   return {};

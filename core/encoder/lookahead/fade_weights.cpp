@@ -19,9 +19,7 @@ Weight fit(PlaneStatistics from, PlaneStatistics to, int bit_depth, bool is_chro
   const int scale = clip(round_to_int(kUnit * std::min(ratio, 2.0F)), 1, 2 * kUnit - 1);
   const int offset =
       round_to_int((to.mean - from.mean * static_cast<float>(scale) / kUnit) / to_8_bits);
-  if (offset > 127 || offset < -128) {
-    if (is_chroma) return {kUnit, 0};
-  }
+  if (is_chroma && (offset > 127 || offset < -128)) return {kUnit, 0};
   return {static_cast<int16_t>(scale), static_cast<int16_t>(clip(offset, -128, 127))};
 }
 

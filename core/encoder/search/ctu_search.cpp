@@ -271,7 +271,6 @@ void CtuSearch<Pixel>::search(const PictureContext& picture, int column, int row
   for (const CodingUnit& unit : std::span(out.units).subspan(first_unit)) {
     write_unit(writer, state_.sps(), state_.around, unit, out.trees, std::nullopt);
   }
-  row_state.bits += counter.bits();
   row_state.last_qp = last_qp_;
 }
 

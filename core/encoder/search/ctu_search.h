@@ -12,7 +12,6 @@ struct RowState {
   Contexts contexts{};  ///< An estimate of the real coder's.
   int last_qp = 0;      ///< Of the last unit with levels.
   int reach = 0;        ///< Luma rows of the references that may be read.
-  float bits = 0;       ///< Estimated, for the row so far.
 };
 
 /// Decides the coding quadtree of a CTU, from the top down. Each thread has its own; no result
