@@ -3,7 +3,7 @@ project('tesela', 'c', 'cpp',
   license: 'BSD-2-Clause',
   meson_version: '>= 1.0',
   default_options: ['cpp_std=c++20', 'c_std=c11', 'warning_level=2', 'buildtype=release',
-                    'b_ndebug=if-release'])
+                    'b_ndebug=if-release', 'default_library=both'])
 
 add_project_arguments('-Wshadow', language: ['c', 'cpp'])
 # Fused multiply-adds round differently, and output must not depend on the processor.
@@ -13,8 +13,16 @@ if get_option('trace') != 'none'
   add_project_arguments('-DTESELA_TRACE_' + get_option('trace').to_upper(), language: 'cpp')
 endif
 
+pkgconfig = import('pkgconfig')
+avcodec = dependency('libavcodec', include_type: 'system', required: get_option('plugin'))
+has_plugin = avcodec.found()
+plugin_install_dir = get_option('libdir') / 'tesela'
+
 subdir('core')
-subdir('libavcodec_ext')
+if has_plugin
+  subdir('libavcodec_ext')
+  subdir('launcher')
+endif
 if get_option('tests')
   subdir('tests')
 endif

@@ -22,12 +22,38 @@ core = declare_dependency(
   include_directories: core_includes,
   dependencies: core_dependencies)
 
-# The C API, and nothing else of the core.
-exports = meson.current_source_dir() / 'api/exports.map'
-shared_core = shared_library('tesela',
-  link_whole: core_library,
-  dependencies: core_dependencies,
-  link_args: '-Wl,--version-script=' + exports,
-  link_depends: exports,
-  soversion: 0)
-libtesela = declare_dependency(link_with: shared_core, include_directories: 'include')
+# Both forms of libtesela export the C API, and nothing else of the core.
+cpp = meson.get_compiler('cpp')
+libtesela_forms = []
+if get_option('default_library') != 'static'
+  exports = meson.current_source_dir() / 'api/exports.map'
+  libtesela_forms += shared_library('tesela',
+    link_whole: core_library,
+    dependencies: core_dependencies,
+    link_args: '-Wl,--version-script=' + exports,
+    link_depends: exports,
+    version: meson.project_version(),
+    soversion: 0,
+    install: true)
+endif
+if get_option('default_library') != 'shared'
+  sealed_core = custom_target(input: core_library, output: 'tesela.o',
+    command: [find_program('api/seal-archive'), '@INPUT@', '@OUTPUT@', cpp.cmd_array()])
+  libtesela_forms += static_library('tesela', sealed_core,
+    dependencies: core_dependencies,
+    link_language: 'cpp',
+    pic: true,
+    install: true)
+endif
+libtesela = declare_dependency(link_with: libtesela_forms[0], include_directories: 'include')
+
+install_headers('include/tesela/tesela.h', subdir: 'tesela')
+
+# Outside /usr, the run path saves users from ldconfig and LD_LIBRARY_PATH.
+needs_run_path = get_option('prefix') != '/usr' and get_option('default_library') != 'static'
+cpp_runtime = cpp.get_define('_LIBCPP_VERSION', prefix: '#include <version>') == '' ? 'stdc++' : 'c++'
+pkgconfig.generate(name: 'tesela',
+  description: 'Encoder and decoder for HEVC and the Tesela format',
+  libraries: ['-L${libdir}', '-ltesela'] + (needs_run_path ? ['-Wl,-rpath,${libdir}'] : []),
+  # As Requires.private, their development files would be needed for a dynamic link too.
+  libraries_private: ['-lhwy', '-lmd', '-lz', '-l' + cpp_runtime, '-lm', '-pthread'])

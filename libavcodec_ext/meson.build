@@ -1,4 +1,3 @@
-avcodec = dependency('libavcodec', include_type: 'system')
 avutil = dependency('libavutil', include_type: 'system')
 avformat = dependency('libavformat', include_type: 'system')
 avformat_headers = avformat.partial_dependency(compile_args: true, includes: true)
@@ -19,7 +18,10 @@ plugin_module = shared_module('tesela_avcodec' + avcodec.version().split('.')[0]
   name_prefix: '',
   link_args: '-Wl,--no-undefined',
   dependencies: [libtesela, avcodec, avformat_headers, avutil, maths],
-  gnu_symbol_visibility: 'hidden')
+  gnu_symbol_visibility: 'hidden',
+  install: true,
+  install_dir: plugin_install_dir,
+  install_rpath: '$ORIGIN/..')
 
 # What users preload or link. It takes FFmpeg's headers, but none of its libraries.
 plugin = shared_library('tesela_plugin',
@@ -30,6 +32,17 @@ plugin = shared_library('tesela_plugin',
   c_args: '-D_GNU_SOURCE',
   dependencies: [avcodec.partial_dependency(compile_args: true, includes: true),
                  avformat_headers, dependency('dl'), threads],
-  gnu_symbol_visibility: 'hidden')
+  gnu_symbol_visibility: 'hidden',
+  install: true,
+  install_dir: plugin_install_dir)
+
+# The plugin must come before FFmpeg's libraries, and stay even if the program itself calls nothing
+# in it. Its flags are one word, so that no build tool reorders them.
+pkgconfig.generate(name: 'tesela-plugin',
+  description: 'FFmpeg\'s libraries with Tesela\'s codecs added',
+  requires: ['libavformat', 'libavcodec', 'libavutil'],
+  variables: {'plugindir': '${libdir}/tesela'},
+  libraries: ['-Wl,--push-state,--no-as-needed,${plugindir}/libtesela_plugin.so,--pop-state',
+              '-Wl,-rpath,${plugindir}'])
 
 alias_target('plugin', plugin, plugin_module)

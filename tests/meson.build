@@ -18,5 +18,7 @@ foreach layer, sources : unit_tests
   endif
 endforeach
 
-subdir('generator')
-subdir('end_to_end')
+if has_plugin
+  subdir('generator')
+  subdir('end_to_end')
+endif

@@ -103,20 +103,13 @@ build_plugin() {
 }
 
 build_everything() {
-  exclusively configure -Dtests=true
+  exclusively configure -Dtests=true -Ddefault_library=both
   exclusively compile all
 }
 
 # Programs started from here on have the plugin.
 load_plugin() {
-  local folder=$build/libavcodec_ext library=libtesela_plugin.so
-  [[ $folder != *[:\;]* ]] ||
-    fail "a library cannot be preloaded from a path with ':' or ';'; set TESELA_BUILD_DIR"
-  if [[ $folder == *' '* ]]; then
-    # LD_PRELOAD is split at spaces, and LD_LIBRARY_PATH is not.
-    export LD_LIBRARY_PATH=$folder${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
-  else
-    library=$folder/$library
-  fi
-  [[ :${LD_PRELOAD-}: == *:"$library":* ]] || export LD_PRELOAD=${LD_PRELOAD:+$LD_PRELOAD:}$library
+  # shellcheck source=launcher/preload.sh
+  source "$root/launcher/preload.sh"
+  preload_plugin "$build/libavcodec_ext" || fail "set TESELA_BUILD_DIR to another folder"
 }
