@@ -13,15 +13,16 @@ static_assert(static_cast<int>(ChromaFormat::yuv444) == TESELA_CHROMA_444);
 static_assert(static_cast<int>(FieldOrder::top_first) == TESELA_TOP_FIELD_FIRST &&
               static_cast<int>(FieldOrder::bottom_first) == TESELA_BOTTOM_FIELD_FIRST);
 
-constexpr size_t kUuidBytes = 16;
-constexpr size_t kCaptionBytes = 3;
-constexpr size_t kMaxCaptions = 31;  // cc_count has five bits.
+/// No version will come near it, so a larger `struct_size` was never set.
+constexpr size_t kLargestStruct = 4096;
 
 /// `first_size` is where the struct ended when it was first released; it never changes.
 template <typename Struct>
 Status read_sized(const Struct& given, Struct& copy, size_t first_size, std::string_view name) {
   const size_t size = given.struct_size;
-  if (size < first_size) return invalid_argument("struct_size is not set to sizeof(", name, ")");
+  if (size < first_size || size > kLargestStruct) {
+    return invalid_argument("struct_size is not set to sizeof(", name, ")");
+  }
   const auto* bytes = reinterpret_cast<const uint8_t*>(&given);
   const size_t known = std::min(size, sizeof(Struct));
   if (std::any_of(bytes + known, bytes + size, [](uint8_t byte) { return byte != 0; })) {
@@ -115,17 +116,12 @@ Status import_side_data(const TeselaSideData& entry, InputPicture& input) {
     case TESELA_SIDE_DATA_LIGHT_LEVEL:
       return import_plain("light level", bytes, metadata.light_level);
     case TESELA_SIDE_DATA_A53_CAPTIONS:
-      if (bytes.size() % kCaptionBytes != 0 || bytes.size() > kMaxCaptions * kCaptionBytes) {
-        return invalid_argument("a picture holds up to ", kMaxCaptions, " caption triplets, not ",
-                                bytes.size(), " bytes");
-      }
       metadata.a53_captions.assign(bytes.begin(), bytes.end());
       return {};
     case TESELA_SIDE_DATA_HDR10_PLUS:
       metadata.hdr10_plus.assign(bytes.begin(), bytes.end());
       return {};
     case TESELA_SIDE_DATA_USER_DATA:
-      if (bytes.size() < kUuidBytes) return invalid_argument("user data must start with a UUID");
       metadata.user_data.emplace_back(bytes.begin(), bytes.end());
       return {};
     case TESELA_SIDE_DATA_REGIONS:

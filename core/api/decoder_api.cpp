@@ -48,8 +48,9 @@ class DecoderHandle : public Handle {
 
   bool input_ended() const { return input_ended_; }
 
-  Status set(std::string_view name, const char* value) {
-    if (decoder_ && name != "skip") return already_open();
+  Status set(const char* name, const char* value) {
+    if (!name || !value) return null_argument("an option's name or value");
+    if (decoder_ && std::string_view(name) != "skip") return already_open();
     TESELA_TRY(options().set(name, value));
     if (decoder_) decoder_->set_skipping(options().settings().skip);
     return {};
@@ -64,8 +65,10 @@ class DecoderHandle : public Handle {
     return {};
   }
 
-  Status set_header(std::span<const uint8_t> header) {
-    return decoder_ ? decoder_->set_header(header) : not_open();
+  Status set_header(const uint8_t* data, size_t size) {
+    if (!decoder_) return not_open();
+    if (!data && size > 0) return null_argument("the header's data");
+    return decoder_->set_header({data, size});
   }
 
   const TeselaVideo* video() {
@@ -78,7 +81,7 @@ class DecoderHandle : public Handle {
     if (input_ended_) return invalid_argument("a packet was sent after the end, with no flush");
     TeselaPacket packet;
     TESELA_TRY(read_struct(given, packet));
-    if (!packet.data && packet.size > 0) return invalid_argument("the packet's data is NULL");
+    if (!packet.data && packet.size > 0) return null_argument("the packet's data");
     return decoder_->send({packet.data, packet.size},
                           {packet.pts, packet.dts, packet.duration, packet.position, packet.tag});
   }
@@ -133,7 +136,7 @@ TeselaStatus tesela_decoder_open(TeselaDecoder* decoder) {
 }
 
 TeselaStatus tesela_decoder_set_header(TeselaDecoder* decoder, const uint8_t* data, size_t size) {
-  return decoder->guard([&] { return decoder->set_header({data, size}); });
+  return decoder->guard([&] { return decoder->set_header(data, size); });
 }
 
 const TeselaVideo* tesela_decoder_video(TeselaDecoder* decoder) { return decoder->video(); }

@@ -1,12 +1,14 @@
 #include <algorithm>
-#include <cstdlib>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "api/conversion.h"
 #include "api/handle.h"
+#include "api/option_rules.h"
 #include "api/option_table.h"
 #include "encoder/encoder.h"
+#include "syntax/sei.h"
 #include "tesela/tesela.h"
 
 namespace tesela {
@@ -34,8 +36,8 @@ Status import_planes(const TeselaPicture& picture, const PictureFormat& format,
   for (int index = 0; index < format.planes(); ++index) {
     const ptrdiff_t stride = picture.strides[index];
     if (!picture.planes[index]) return invalid_argument("plane ", index, " is NULL");
-    if (std::abs(stride) < ptrdiff_t{format.plane_width(index)} * sample_bytes ||
-        stride % sample_bytes != 0) {
+    const ptrdiff_t row_bytes = ptrdiff_t{format.plane_width(index)} * sample_bytes;
+    if ((stride < row_bytes && stride > -row_bytes) || stride % sample_bytes != 0) {
       return invalid_argument("the stride of plane ", index, ", ", stride,
                               " bytes, does not hold a row of whole samples");
     }
@@ -53,22 +55,29 @@ class EncoderHandle : public Handle {
   bool input_ended() const { return input_ended_; }
 
   Status set(const char* name, const char* value) {
+    if (!name || !value) return null_argument("an option's name or value");
     if (encoder_ && !can_change_later(name)) return already_open();
+    TESELA_TRY(options().set(name, value));
     has_new_rate_ = encoder_ != nullptr;
-    return options().set(name, value);
+    return {};
   }
   Status set_pass_log(const char* text) {
     if (encoder_) return already_open();
+    if (!text) return null_argument("the pass log");
     pass_log_ = text;
     return {};
   }
-  Status set_list(const char* list) { return encoder_ ? already_open() : options().set_list(list); }
-
-  Status open(const TeselaVideo& given) {
+  Status set_list(const char* list) {
     if (encoder_) return already_open();
+    return list ? options().set_list(list) : null_argument("the list of options");
+  }
+
+  Status open(const TeselaVideo* given) {
+    if (encoder_) return already_open();
+    if (!given) return null_argument("the video");
     TESELA_TRY(check_contradictions(options()));
     TeselaVideo video;
-    TESELA_TRY(read_struct(given, video));
+    TESELA_TRY(read_struct(*given, video));
     settings_ = options().settings();
     TESELA_TRY(import_video(video, settings_));
     settings_.pass_log = pass_log_;
@@ -88,6 +97,7 @@ class EncoderHandle : public Handle {
     TESELA_TRY(import_metadata(picture, input));
     if (!settings_.write_captions) input.metadata.a53_captions.clear();
     if (!settings_.write_user_data) input.metadata.user_data.clear();
+    TESELA_TRY(check_metadata(input.metadata));
     input.pts = picture.pts;
     input.duration = picture.duration;
     input.force_key = (picture.flags & TESELA_FLAG_FORCE_KEY) != 0;
@@ -204,7 +214,7 @@ TeselaStatus tesela_encoder_set_pass_log(TeselaEncoder* encoder, const char* tex
 }
 
 TeselaStatus tesela_encoder_open(TeselaEncoder* encoder, const TeselaVideo* video) {
-  return encoder->guard([&] { return encoder->open(*video); });
+  return encoder->guard([&] { return encoder->open(video); });
 }
 
 const uint8_t* tesela_encoder_header(const TeselaEncoder* encoder, size_t* size) {

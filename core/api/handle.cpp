@@ -1,8 +1,28 @@
 #include "api/handle.h"
 
 #include <bit>
+#include <string_view>
 
 namespace tesela {
+namespace {
+
+/// Messages quote paths and options, whose control characters could steer a terminal or forge a
+/// line of the log. They become escapes such as `\x1B`.
+std::string printable(std::string_view message) {
+  constexpr std::string_view kDigits = "0123456789ABCDEF";
+  std::string text;
+  for (const char letter : message) {
+    const auto code = static_cast<unsigned char>(letter);
+    if (code < ' ' || code == 0x7F) {
+      text += {'\\', 'x', kDigits[code >> 4], kDigits[code & 15]};
+    } else {
+      text += letter;
+    }
+  }
+  return text;
+}
+
+}  // namespace
 
 static_assert(static_cast<int>(LogLevel::error) == TESELA_LOG_ERROR &&
               static_cast<int>(LogLevel::verbose) == TESELA_LOG_VERBOSE);
@@ -19,13 +39,13 @@ Handle::Handle(std::span<const Option> table, Codec codec, TeselaLogger logger, 
     : options_(table, codec) {
   if (!logger) return;
   log_ = Logger([logger, opaque](LogLevel level, const std::string& message) {
-    logger(opaque, static_cast<TeselaLogLevel>(level), message.c_str());
+    logger(opaque, static_cast<TeselaLogLevel>(level), printable(message).c_str());
   });
 }
 
 TeselaStatus Handle::report(const Status& status) {
   if (status.ok()) return TESELA_OK;
-  message_ = status.message();
+  message_ = printable(status.message());
   error_ = message_.c_str();
   switch (status.kind()) {
     case ErrorKind::invalid_argument:

@@ -3,6 +3,7 @@
 #include <new>
 #include <optional>
 #include <span>
+#include <string>
 #include <system_error>
 
 #include "api/option.h"
@@ -63,6 +64,8 @@ Concrete* create_handle(const TeselaCodec& codec, TeselaLogger logger, void* opa
     return nullptr;
   }
 }
+
+inline Status null_argument(const char* what) { return invalid_argument(what, " is NULL"); }
 
 /// The result of a receive call that ended in `status`.
 inline TeselaStatus receive_result(TeselaStatus status, bool has_output, bool input_ended) {

@@ -5,6 +5,7 @@ core_sources += files(
   'handle.cpp',
   'library.cpp',
   'option.cpp',
+  'option_rules.cpp',
   'option_table.cpp',
 )
 configure_file(output: 'version.h',

@@ -1,6 +1,5 @@
 #include "api/option_table.h"
 
-#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <type_traits>
@@ -139,130 +138,9 @@ constexpr Option kDecoderOptions[] = {
 };
 // clang-format on
 
-struct Contradiction {
-  bool applies;
-  const char* first;
-  const char* second;
-  const char* reason;
-};
-
-/// Range-bounded coding has few of the options, and some that nothing else has.
-Status check_bounded_options(const OptionSet& options) {
-  constexpr std::string_view kOwn[] = {"clip", "slices"};
-  constexpr std::string_view kShared[] = {"preset",     "tune",    "lossless",   "max-error",
-                                          "forced-idr", "keyint",  "min-keyint", "ref",
-                                          "hash",       "a53cc",   "udu-sei",    "global-header",
-                                          "recon",      "threads", "asm",        "field-info"};
-  constexpr std::string_view kAlwaysOff[] = {"bframes", "scenecut", "rc-lookahead", "open-gop",
-                                             "pass"};
-  const Settings& settings = options.settings();
-  for (const Option& option : kEncoderOptions) {
-    const auto is_in = [&](const auto& names) {
-      return std::ranges::count(names, option.name) > 0;
-    };
-    const std::string given = options.as_given(option.name);
-    if (given.empty() || is_in(kShared)) continue;
-    if (is_in(kOwn)) {
-      if (settings.is_bounded() || given == "slices=1") continue;
-      return invalid_argument(given, " needs lossless=1 or max-error");
-    }
-    if (settings.is_bounded() && !(is_in(kAlwaysOff) && option.field.read(settings)->number == 0)) {
-      return invalid_argument(options.as_given(settings.lossless ? "lossless" : "max-error"),
-                              " contradicts ", given, ": range-bounded coding has no such tool");
-    }
-  }
-  return {};
-}
-
-/// Refuses an option that does nothing without another.
-Status check_companions(const OptionSet& options) {
-  const EncoderSettings& s = options.settings();
-  const auto needs = [&](const char* name, const char* what) {
-    return invalid_argument(options.as_given(name), " needs ", what);
-  };
-  if (s.max_rate && !s.buffer_size) return needs("vbv-maxrate", "vbv-bufsize (-bufsize)");
-  if (s.buffer_size && !s.max_rate && !s.bit_rate)
-    return needs("vbv-bufsize", "vbv-maxrate (-maxrate) or a bitrate (-b:v)");
-  if (!options.as_given("vbv-init").empty() && !s.buffer_size && !s.level)
-    return needs("vbv-init", "vbv-bufsize (-bufsize)");
-  if (s.min_rate && (s.min_rate != s.bit_rate || !s.rate_target().is_constant())) {
-    return needs("vbv-minrate",
-                 "the same bitrate (-b:v) and vbv-maxrate (-maxrate), and vbv-bufsize (-bufsize): "
-                 "it serves only for a constant rate");
-  }
-  if (s.reads_pass_log() && !s.bit_rate) return needs("pass", "a bitrate (-b:v)");
-  return {};
-}
-
 }  // namespace
 
 std::span<const Option> encoder_options() { return kEncoderOptions; }
 std::span<const Option> decoder_options() { return kDecoderOptions; }
-
-Status check_contradictions(const OptionSet& options) {
-  const EncoderSettings& s = options.settings();
-  if (s.codec == Codec::tesela && s.open_gop == true) {
-    return invalid_argument(options.as_given("open-gop"),
-                            " needs HEVC: the tesela codec has closed GOPs, so it accepts only 0");
-  }
-  const bool live = s.tune == Tune::zerolatency;
-  const char* const one_mode = "choose one of crf, qp, lossless and bitrate (-b:v)";
-  const char* const fixed = "the quantiser is not free to follow a rate or a limit";
-  const char* const exact = "lossless coding changes no sample";
-  const char* const no_delay = "zerolatency holds no picture back, so it accepts only 0";
-  const Contradiction contradictions[] = {
-      {s.crf && s.qp, "crf", "qp", one_mode},
-      {s.lossless && s.max_error > 0, "lossless", "max-error", exact},
-      {s.lossless && s.crf, "lossless", "crf", one_mode},
-      {s.lossless && s.qp, "lossless", "qp", one_mode},
-      {s.bit_rate && s.crf, "bitrate", "crf", one_mode},
-      {s.bit_rate && s.qp, "bitrate", "qp", one_mode},
-      {s.bit_rate && s.lossless, "bitrate", "lossless", one_mode},
-      {s.max_rate && s.bit_rate > s.max_rate, "bitrate", "vbv-maxrate",
-       "the average rate cannot exceed the peak"},
-      {s.least_qp && s.most_qp && s.least_qp > s.most_qp, "qpmin", "qpmax",
-       "the finest quantiser cannot exceed the coarsest"},
-      {s.qp && s.max_rate, "qp", "vbv-maxrate", fixed},
-      {s.qp && s.least_qp > s.qp, "qp", "qpmin", fixed},
-      {s.most_qp && s.qp > s.most_qp, "qp", "qpmax", fixed},
-      {s.lossless && s.max_rate, "lossless", "vbv-maxrate", exact},
-      {s.lossless && s.level, "lossless", "level-idc", "no level's bit rate can be promised"},
-      {s.lossless && s.pass > 0, "lossless", "pass", exact},
-      {s.lossless && s.least_qp, "lossless", "qpmin", exact},
-      {s.lossless && s.most_qp, "lossless", "qpmax", exact},
-      {s.lossless && s.rdoq == true, "lossless", "rdoq", exact},
-      {s.lossless && s.propagation == true, "lossless", "cutree", exact},
-      {s.lossless && s.aq_strength > 0, "lossless", "aq-strength", exact},
-      {s.lossless && s.scaling_list != "flat", "lossless", "scaling-list", exact},
-      {s.lossless && s.temporal_filter == true, "lossless", "mcstf", exact},
-      {s.lossless && s.sao == true, "lossless", "sao", exact},
-      {s.lossless && s.deblock == true, "lossless", "deblock", exact},
-      {s.lossless && s.sign_hiding == true, "lossless", "signhide", exact},
-      {s.lossless && s.transform_skip == true, "lossless", "tskip", exact},
-      {s.lossless && s.psy_rdoq > 0, "lossless", "psy-rdoq", exact},
-      {s.min_key_interval > s.key_interval, "min-keyint", "keyint",
-       "the least distance between key pictures cannot exceed the greatest"},
-      {s.asymmetric_partitions == true && s.rectangular_partitions == false, "amp", "rect",
-       "asymmetric partitions need rect=1"},
-      {s.psy_rdoq > 0 && s.rdoq == false, "psy-rdoq", "rdoq", "it is a part of rdoq"},
-      {s.temporal_filter == true && s.key_interval == 1, "mcstf", "keyint",
-       "the filter serves only pictures that others refer to"},
-      {live && s.temporal_filter == true, "tune", "mcstf", no_delay},
-      {live && s.propagation == true, "tune", "cutree", no_delay},
-      {live && s.b_pictures > 0, "tune", "bframes", no_delay},
-      {live && s.lookahead > 0, "tune", "rc-lookahead", no_delay},
-  };
-  const auto spell = [&](const char* name) {
-    const std::string given = options.as_given(name);
-    return given.empty() ? concat("the default of ", name) : given;
-  };
-  for (const Contradiction& found : contradictions) {
-    if (!found.applies) continue;
-    return invalid_argument(spell(found.first), " contradicts ", spell(found.second), ": ",
-                            found.reason);
-  }
-  TESELA_TRY(check_bounded_options(options));
-  return check_companions(options);
-}
 
 }  // namespace tesela

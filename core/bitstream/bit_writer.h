@@ -16,8 +16,6 @@ constexpr uint32_t signed_code(int32_t value) {
   return static_cast<uint32_t>(value > 0 ? 2 * int64_t{value} - 1 : -2 * int64_t{value});
 }
 
-constexpr int se_bits(int32_t value) { return ue_bits(signed_code(value)); }
-
 /// Collects bits, the highest first.
 class BitWriter {
  public:

@@ -45,6 +45,13 @@ size_t big_endian(Bytes data) {
   return value;
 }
 
+Status keep_unless_empty(NalBytes unit, std::vector<NalBytes>& units) {
+  if (unit.empty()) return {};
+  TESELA_TRY(check_room_for_unit(units.size()));
+  units.push_back(unit);
+  return {};
+}
+
 /// Moves one length-prefixed unit from the front of `data` to `units`.
 Status take_unit(Bytes& data, size_t length_size, std::vector<NalBytes>& units) {
   if (data.size() < length_size) return invalid_data("the length of a NAL unit is cut short");
@@ -53,7 +60,7 @@ Status take_unit(Bytes& data, size_t length_size, std::vector<NalBytes>& units) 
   if (length > data.size()) {
     return invalid_data("a NAL unit claims ", length, " bytes, but ", data.size(), " remain");
   }
-  if (length > 0) units.push_back(data.first(length));
+  TESELA_TRY(keep_unless_empty(data.first(length), units));
   data = data.subspan(length);
   return {};
 }
@@ -67,7 +74,7 @@ Status split_annex_b(Bytes data, std::vector<NalBytes>& units) {
     const size_t start = code + 1;
     code = find_after_two_zeros(data, start, kStartCodeEnd);
     const Bytes unit = without_trailing_zeros(data.subspan(start, code - start));
-    if (!unit.empty()) units.push_back(unit);
+    TESELA_TRY(keep_unless_empty(unit, units));
   }
   return {};
 }
@@ -100,6 +107,11 @@ Status read_nal_header(NalBytes unit, NalHeader& header) {
   header.layer = (unit[0] & 1) << 5 | unit[1] >> 3;
   header.temporal_id = (unit[1] & 7) - 1;
   return {};
+}
+
+Status check_room_for_unit(size_t count) {
+  if (count < kMaxUnitsInPacket) return {};
+  return unsupported("a packet or header has more than ", kMaxUnitsInPacket, " units");
 }
 
 Status split_nal_units(Bytes data, int length_size, std::vector<NalBytes>& units) {

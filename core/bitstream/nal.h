@@ -69,6 +69,13 @@ using NalBytes = std::span<const uint8_t>;
 
 Status read_nal_header(NalBytes unit, NalHeader& header);
 
+/// The most units in a packet or a container's header, in either format. The highest level of H.265
+/// allows 600 slice segments in a picture.
+inline constexpr size_t kMaxUnitsInPacket = 65536;
+
+/// Refuses one more unit where `count` is the limit already.
+Status check_room_for_unit(size_t count);
+
 /// Replaces `units` with those of `data`. `length_size` is the number of bytes (1 to 4) in each
 /// unit's length prefix, or 0 for Annex B. After an error, `units` has those before the damage.
 Status split_nal_units(std::span<const uint8_t> data, int length_size,

@@ -138,7 +138,6 @@ struct StoredMotion {
 class TemporalMotion {
  public:
   void resize(int width, int height) { cells_.resize((width + 15) >> 4, (height + 15) >> 4); }
-  void fill_with_intra() { cells_.fill({}); }
 
   const StoredMotion& at(int x, int y) const { return cells_(x >> 4, y >> 4); }
 

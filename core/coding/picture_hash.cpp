@@ -7,6 +7,8 @@
 #include <bit>
 #include <span>
 
+#include "bitstream/crc16.h"
+
 namespace tesela {
 namespace {
 
@@ -48,25 +50,10 @@ Digest md5(const Picture& picture, int plane) {
   return digest;
 }
 
-constexpr auto kCrcTable = [] {
-  constexpr int kPolynomial = 0x1021;
-  std::array<uint16_t, 256> table{};
-  for (int byte = 0; byte < 256; ++byte) {
-    int rest = byte << 8;
-    for (int bit = 0; bit < 8; ++bit) rest = (rest << 1) ^ ((rest & 0x8000) != 0 ? kPolynomial : 0);
-    table[byte] = static_cast<uint16_t>(rest);
-  }
-  return table;
-}();
-
 Digest crc(const Picture& picture, int plane) {
   // The standard starts from 0xFFFF and appends 16 zero bits, which comes to the same.
   uint16_t value = 0x1D0F;
-  for_each_row(picture, plane, [&value](Bytes row, int /*y*/) {
-    for (const uint8_t byte : row) {
-      value = static_cast<uint16_t>(value << 8) ^ kCrcTable[(value >> 8) ^ byte];
-    }
-  });
+  for_each_row(picture, plane, [&value](Bytes row, int /*y*/) { value = crc16(value, row); });
   return big_endian(value, 2);
 }
 

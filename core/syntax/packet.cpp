@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "bitstream/crc16.h"
+
 namespace tesela {
 namespace {
 
@@ -25,19 +27,8 @@ constexpr int kSliceTypeShift = 8 - kSliceTypeBits;
 constexpr int kBeforeSliceTypes = static_cast<int>(UnitType::key_slice) - 1;
 constexpr size_t kHeaderSizeBytes = 2;
 
-/// Polynomial 0x1021 from 0xFFFF, known as CRC-16/IBM-3740.
-uint32_t crc16(Bytes data) {
-  uint32_t crc = 0xFFFF;
-  for (const uint8_t byte : data) {
-    uint32_t quotient = crc >> 8 ^ byte;
-    quotient ^= quotient >> 4;
-    crc = (crc << 8 ^ quotient << 12 ^ quotient << 5 ^ quotient) & 0xFFFF;
-  }
-  return crc;
-}
-
 uint32_t crc_of(Bytes data, size_t crc_size) {
-  if (crc_size == kSmallCrcSize) return crc16(data);
+  if (crc_size == kSmallCrcSize) return crc16(0xFFFF, data);
   return static_cast<uint32_t>(crc32_z(0, data.data(), data.size()));
 }
 
@@ -125,6 +116,7 @@ Status split_packet(Bytes packet, std::vector<Unit>& units) {
     if (!unit) {
       return invalid_data("a packet of ", packet.size(), " bytes is damaged: a unit does not fit");
     }
+    TESELA_TRY(check_room_for_unit(units.size()));
     units.push_back(*unit);
   }
   const uint32_t crc = crc_of(covered(body, units.back()), crc_size);
@@ -219,7 +211,9 @@ Status read_sequence_start(BitReader& bits, uint32_t known_flags, uint32_t& tool
     return needs_newer("format version ", version, ", and this one reads up to ", kFormatVersion);
   }
   tool_flags = bits.read_ue();
-  if (version == 0 || bits.overrun()) return invalid_data("a sequence header is damaged");
+  if (version == 0 || tool_flags == BitReader::kInvalidCode || bits.overrun()) {
+    return invalid_data("a sequence header is damaged");
+  }
   const uint32_t unknown = tool_flags & ~known_flags;
   return unknown == 0 ? Status() : needs_newer("the unknown tool flag ", std::countr_zero(unknown));
 }

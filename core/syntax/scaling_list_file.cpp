@@ -1,5 +1,8 @@
 #include "syntax/scaling_list_file.h"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <charconv>
@@ -242,6 +245,16 @@ struct CloseFile {
   void operator()(std::FILE* file) const { (void)std::fclose(file); }
 };
 
+/// Unlike std::fopen, it does not wait for ever on a named pipe that has no writer. Sets errno.
+std::unique_ptr<std::FILE, CloseFile> open_at_once(const std::string& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC | O_NOCTTY);
+  if (descriptor < 0) return nullptr;
+  // Reads must wait again, for a writer that is there but slow.
+  std::FILE* file = fcntl(descriptor, F_SETFL, 0) == 0 ? fdopen(descriptor, "rb") : nullptr;
+  if (file == nullptr) close(descriptor);
+  return std::unique_ptr<std::FILE, CloseFile>(file);
+}
+
 }  // namespace
 
 Status parse_scaling_list(std::string_view bytes, std::string_view file_name, const Logger& log,
@@ -258,7 +271,7 @@ Status parse_scaling_list(std::string_view bytes, std::string_view file_name, co
 
 Status load_scaling_list(const std::string& path, const Logger& log, ScalingList& list) {
   std::string bytes(kMaxScalingListFileSize + 1, '\0');
-  const std::unique_ptr<std::FILE, CloseFile> file(std::fopen(path.c_str(), "rb"));
+  const auto file = open_at_once(path);
   if (file) bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
   if (!file || std::ferror(file.get()) != 0) {
     return invalid_argument("cannot read the scaling-list file ", path, ": ",

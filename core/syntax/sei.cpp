@@ -46,7 +46,7 @@ constexpr std::array<uint8_t, 6> kHdr10PlusPrefix{0xB5, 0x00, 0x3C, 0x00, 0x01, 
 
 // cc_data() of ATSC A/53 part 4.
 constexpr uint8_t kProcessCaptions = 0x40;
-constexpr size_t kMaxTriplets = 0x1F;
+constexpr size_t kTripletsInMessage = 0x1F;
 constexpr size_t kTripletSize = 3;
 
 constexpr size_t kUuidSize = 16;
@@ -151,13 +151,39 @@ bool remove_prefix(Bytes& data, Bytes prefix) {
   return true;
 }
 
+Status check_caption_limit(size_t bytes) {
+  if (bytes <= kMaxCaptionTriplets * kTripletSize) return {};
+  return unsupported("a picture may have at most ", kMaxCaptionTriplets, " A/53 caption triplets");
+}
+
+Status check_user_data_limits(size_t messages, size_t bytes) {
+  if (messages <= kMaxUserDataMessages && bytes <= kMaxUserDataBytes) return {};
+  return unsupported("a picture may have at most ", kMaxUserDataMessages,
+                     " messages of user data, of ", kMaxUserDataBytes, " bytes in all");
+}
+
+size_t user_data_bytes(const PictureMetadata& metadata) {
+  size_t bytes = 0;
+  for (const std::vector<uint8_t>& message : metadata.user_data) bytes += message.size();
+  return bytes;
+}
+
+Status read_unregistered(Bytes payload, PictureMetadata& metadata) {
+  if (payload.size() < kUuidSize) return invalid_data("SEI: user data lacks its UUID");
+  TESELA_TRY(check_user_data_limits(metadata.user_data.size() + 1,
+                                    user_data_bytes(metadata) + payload.size()));
+  metadata.user_data.emplace_back(payload.begin(), payload.end());
+  return {};
+}
+
 Status read_registered(Bytes payload, PictureMetadata& metadata) {
   if (remove_prefix(payload, kHdr10PlusPrefix)) {
     metadata.hdr10_plus.assign(payload.begin(), payload.end());
   } else if (remove_prefix(payload, kCaptionPrefix) && !payload.empty() &&
              (payload[0] & kProcessCaptions) != 0) {
-    const size_t size = kTripletSize * (payload[0] & kMaxTriplets);
+    const size_t size = kTripletSize * (payload[0] & kTripletsInMessage);
     if (payload.size() < 2 + size) return invalid_data("SEI: A/53 captions are cut short");
+    TESELA_TRY(check_caption_limit(metadata.a53_captions.size() + size));
     const Bytes triplets = payload.subspan(2, size);
     metadata.a53_captions.insert(metadata.a53_captions.end(), triplets.begin(), triplets.end());
   }
@@ -178,9 +204,7 @@ Status read_payload(PayloadType type, Bytes payload, const Sps* sps, SeiMessages
     case PayloadType::registered_user_data:
       return read_registered(payload, metadata);
     case PayloadType::unregistered_user_data:
-      if (payload.size() < kUuidSize) return invalid_data("SEI: user data lacks its UUID");
-      metadata.user_data.emplace_back(payload.begin(), payload.end());
-      return {};
+      return read_unregistered(payload, metadata);
     case PayloadType::recovery_point:
       return read_message(payload, messages.recovery_point);
     case PayloadType::mastering_display:
@@ -195,7 +219,8 @@ Status read_payload(PayloadType type, Bytes payload, const Sps* sps, SeiMessages
   return {};
 }
 
-bool may_be_suffix(PayloadType type) {
+bool belongs_in(NalType unit, PayloadType type) {
+  if (unit == NalType::prefix_sei) return type != PayloadType::picture_hash;
   return type == PayloadType::picture_hash || type == PayloadType::registered_user_data ||
          type == PayloadType::unregistered_user_data;
 }
@@ -247,32 +272,26 @@ class SeiWriter {
   BitWriter unit_;
 };
 
-Status add_captions(SeiWriter& writer, Bytes captions) {
-  if (captions.size() % kTripletSize != 0) {
-    return invalid_argument("A/53 captions of ", captions.size(), " bytes are not whole triplets");
-  }
+void add_captions(SeiWriter& writer, Bytes captions) {
   while (!captions.empty()) {
-    const size_t count = std::min(captions.size() / kTripletSize, kMaxTriplets);
+    const size_t count = std::min(captions.size() / kTripletSize, kTripletsInMessage);
     const std::array<uint8_t, 2> head{static_cast<uint8_t>(0x80 | kProcessCaptions | count), 0xFF};
     const std::array<uint8_t, 1> marker{0xFF};
     writer.add_bytes(PayloadType::registered_user_data,
                      {kCaptionPrefix, head, captions.first(count * kTripletSize), marker});
     captions = captions.subspan(count * kTripletSize);
   }
-  return {};
 }
 
 Status add_metadata(SeiWriter& writer, const PictureMetadata& metadata) {
+  TESELA_TRY(check_metadata(metadata));
   TESELA_TRY(writer.add(PayloadType::mastering_display, metadata.mastering_display));
   TESELA_TRY(writer.add(PayloadType::light_level, metadata.light_level));
   if (!metadata.hdr10_plus.empty()) {
     writer.add_bytes(PayloadType::registered_user_data, {kHdr10PlusPrefix, metadata.hdr10_plus});
   }
-  TESELA_TRY(add_captions(writer, metadata.a53_captions));
+  add_captions(writer, metadata.a53_captions);
   for (const std::vector<uint8_t>& data : metadata.user_data) {
-    if (data.size() < kUuidSize) {
-      return invalid_argument("user data of ", data.size(), " bytes lacks its 16-byte UUID");
-    }
     writer.add_bytes(PayloadType::unregistered_user_data, {data});
   }
   return {};
@@ -286,12 +305,6 @@ std::optional<PictureTiming> timing_to_send(const SeiMessages& messages, const S
   PictureTiming timing = messages.timing.value_or(PictureTiming{});
   if (timing.structure == kFrame) timing.set_field_order(messages.metadata.field_order);
   return timing;
-}
-
-UnitSink nal_sink(std::vector<uint8_t>& stream, int temporal_id) {
-  return [&stream, temporal_id](NalType type, Bytes payload) {
-    append_nal_unit(stream, {type, 0, temporal_id}, payload);
-  };
 }
 
 }  // namespace
@@ -328,7 +341,22 @@ void PictureTiming::set_field_order(FieldOrder order) {
   }
 }
 
+Status check_metadata(const PictureMetadata& metadata) {
+  const size_t caption_bytes = metadata.a53_captions.size();
+  if (caption_bytes % kTripletSize != 0) {
+    return invalid_argument("A/53 captions of ", caption_bytes, " bytes are not whole triplets");
+  }
+  for (const std::vector<uint8_t>& data : metadata.user_data) {
+    if (data.size() < kUuidSize) {
+      return invalid_argument("user data of ", data.size(), " bytes lacks its 16-byte UUID");
+    }
+  }
+  TESELA_TRY(check_caption_limit(caption_bytes));
+  return check_user_data_limits(metadata.user_data.size(), user_data_bytes(metadata));
+}
+
 Status read_sei(Bytes rbsp, NalType nal_type, const Sps* sps, SeiMessages& messages) {
+  // The trailing bits, which may be missing or be followed by zeros.
   const auto is_at_end = [](Bytes rest) {
     return rest.size() < 2 || ((rest[0] & 0x7F) == 0 && rest[1] == 0);
   };
@@ -342,7 +370,7 @@ Status read_sei(Bytes rbsp, NalType nal_type, const Sps* sps, SeiMessages& messa
       return invalid_data("SEI: a message of type ", static_cast<size_t>(type), " claims ", size,
                           " bytes, but ", rbsp.size(), " remain");
     }
-    if (nal_type == NalType::prefix_sei ? type != PayloadType::picture_hash : may_be_suffix(type)) {
+    if (belongs_in(nal_type, type)) {
       const Status status = read_payload(type, rbsp.first(size), sps, messages);
       if (first_error.ok()) first_error = status;
     }
@@ -367,15 +395,6 @@ void write_hash_sei(const PictureHash& hash, const UnitSink& sink) {
   };
   SeiWriter(sink, NalType::suffix_sei)
       .add_bytes(PayloadType::picture_hash, {kind, digest(0), digest(1), digest(2)});
-}
-
-Status append_prefix_sei(std::vector<uint8_t>& stream, const SeiMessages& messages, const Sps& sps,
-                         int temporal_id) {
-  return write_prefix_sei(messages, sps, nal_sink(stream, temporal_id));
-}
-
-void append_hash_sei(std::vector<uint8_t>& stream, const PictureHash& hash, int temporal_id) {
-  write_hash_sei(hash, nal_sink(stream, temporal_id));
 }
 
 }  // namespace tesela

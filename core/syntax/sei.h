@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -71,6 +72,15 @@ struct SeiMessages {
   std::optional<PictureHash> hash;  ///< The only one that goes into a suffix unit.
 };
 
+// The most that a picture may carry. Without limits, messages that no picture follows would pile
+// up.
+inline constexpr size_t kMaxCaptionTriplets = 4096;
+inline constexpr size_t kMaxUserDataMessages = 1024;
+inline constexpr size_t kMaxUserDataBytes = size_t{16} << 20;  ///< Of all those messages.
+
+/// Refuses captions and user data that are malformed or beyond those limits.
+Status check_metadata(const PictureMetadata& metadata);
+
 /// Adds the messages of one unit to `messages`. Timing and buffering periods need `sps`, and are
 /// skipped if it is null. An error is only worth a warning: the sound messages are still taken.
 Status read_sei(std::span<const uint8_t> rbsp, NalType nal_type, const Sps* sps,
@@ -84,10 +94,5 @@ Status write_prefix_sei(const SeiMessages& messages, const Sps& sps, const UnitS
 
 /// Writes the unit that follows a picture's slices.
 void write_hash_sei(const PictureHash& hash, const UnitSink& sink);
-
-// The same, appended as NAL units.
-Status append_prefix_sei(std::vector<uint8_t>& stream, const SeiMessages& messages, const Sps& sps,
-                         int temporal_id);
-void append_hash_sei(std::vector<uint8_t>& stream, const PictureHash& hash, int temporal_id);
 
 }  // namespace tesela

@@ -147,6 +147,46 @@ TEST_F(Api, SideDataSurvivesTheRoundTrip) {
   EXPECT_EQ(std::memcmp(received.data, entry.data, entry.size), 0);
 }
 
+TEST_F(Api, MoreCaptionsThanOneMessageHoldsSurvive) {
+  open_both("");
+  const std::vector<uint8_t> captions(size_t{3} * 40, 0xFC);
+  const TeselaSideData entry{TESELA_SIDE_DATA_A53_CAPTIONS, captions.data(), captions.size()};
+  const std::vector<uint8_t> samples = samples_at(0);
+  TeselaPicture picture = picture_of(samples);
+  picture.side_data = &entry;
+  picture.side_data_count = 1;
+  ASSERT_EQ(transcode(&picture), TESELA_NEED_INPUT) << error();
+  finish();
+
+  ASSERT_EQ(pictures_.size(), 1);
+  ASSERT_EQ(pictures_[0]->side_data_count, 1);
+  EXPECT_EQ(pictures_[0]->side_data[0].size, captions.size());
+}
+
+TEST_F(Api, NullInputsAreErrors) {
+  EXPECT_EQ(tesela_encoder_set(encoder(), nullptr, "1"), TESELA_ERROR_INVALID_ARGUMENT);
+  EXPECT_EQ(tesela_encoder_set(encoder(), "crf", nullptr), TESELA_ERROR_INVALID_ARGUMENT);
+  EXPECT_EQ(tesela_encoder_set_list(encoder(), nullptr), TESELA_ERROR_INVALID_ARGUMENT);
+  EXPECT_EQ(tesela_encoder_set_pass_log(encoder(), nullptr), TESELA_ERROR_INVALID_ARGUMENT);
+  EXPECT_EQ(tesela_encoder_open(encoder(), nullptr), TESELA_ERROR_INVALID_ARGUMENT);
+  EXPECT_EQ(tesela_decoder_set(decoder(), "skip", nullptr), TESELA_ERROR_INVALID_ARGUMENT);
+  open_both("");
+  EXPECT_EQ(tesela_decoder_set_header(decoder(), nullptr, 9), TESELA_ERROR_INVALID_ARGUMENT);
+}
+
+TEST_F(Api, MessagesHoldNoControlCharacters) {
+  EXPECT_EQ(tesela_encoder_set(encoder(), "sao", "\x1B[2J\né"), TESELA_ERROR_INVALID_ARGUMENT);
+  EXPECT_EQ(error(), R"(option sao accepts 0 or 1, not '\x1B[2J\x0Aé')");
+}
+
+TEST_F(Api, ARefusedChangeOfRateIsForgotten) {
+  open_both("crf=30");
+  EXPECT_EQ(tesela_encoder_set(encoder(), "bitrate", "fast"), TESELA_ERROR_INVALID_ARGUMENT);
+  const std::vector<uint8_t> samples = samples_at(0);
+  const TeselaPicture picture = picture_of(samples);
+  EXPECT_EQ(transcode(&picture), TESELA_NEED_INPUT) << error();
+}
+
 TEST_F(Api, TheHeaderDescribesTheVideo) {
   open_both("global-header");
   EXPECT_EQ(tesela_decoder_video(decoder()), nullptr);
@@ -187,13 +227,17 @@ TEST_F(Api, BadPicturesAreRefusedAndLeaveTheEncoderUsable) {
   TeselaVideo other_size = grey_video();
   other_size.height += 2;
   const TeselaSideData too_short{TESELA_SIDE_DATA_LIGHT_LEVEL, samples.data(), 3};
-  std::vector<TeselaPicture> bad(5, picture_of(samples));
+  std::vector<TeselaPicture> bad(7, picture_of(samples));
   bad[0].struct_size = 0;
   bad[1].planes[0] = nullptr;
   bad[2].strides[0] = kWidth - 1;
   bad[3].video = &other_size;
   bad[4].side_data = &too_short;
   bad[4].side_data_count = 1;
+  bad[5].struct_size = SIZE_MAX;
+  const TeselaSideData broken_triplet{TESELA_SIDE_DATA_A53_CAPTIONS, samples.data(), 4};
+  bad[6].side_data = &broken_triplet;
+  bad[6].side_data_count = 1;
   for (const TeselaPicture& picture : bad) {
     EXPECT_EQ(transcode(&picture), TESELA_ERROR_INVALID_ARGUMENT);
   }

@@ -5,6 +5,7 @@
 #include <set>
 #include <string>
 
+#include "api/option_rules.h"
 #include "api/option_table.h"
 
 namespace tesela {

@@ -16,7 +16,7 @@ TEST(Bits, ExpGolombCodesAreThoseOfTheStandard) {
   // 1 010 011 00100 00101, then 1 and zeros.
   EXPECT_EQ(std::vector(writer.bytes().begin(), writer.bytes().end()),
             (std::vector<uint8_t>{0b10100110, 0b01000010, 0b11000000}));
-  EXPECT_EQ(se_bits(-2), 5);
+  EXPECT_EQ(ue_bits(signed_code(-2)), 5);
   EXPECT_EQ(ue_bits(UINT32_MAX - 1), 63);
 }
 

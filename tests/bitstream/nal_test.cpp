@@ -87,6 +87,20 @@ TEST(Nal, ReadsHvccAndRefusesEveryTruncation) {
   EXPECT_EQ(length_size, 0);
 }
 
+TEST(Nal, RefusesTooManyUnits) {
+  const std::pair<int, Bytes> framings[] = {{0, {0, 0, 1, 0x48}}, {1, {1, 0x48}}};
+  for (const auto& [length_size, unit] : framings) {
+    Bytes packet;
+    for (size_t i = 0; i < kMaxUnitsInPacket; ++i)
+      packet.insert(packet.end(), unit.begin(), unit.end());
+    std::vector<NalBytes> units;
+    EXPECT_TRUE(split_nal_units(packet, length_size, units).ok());
+    packet.insert(packet.end(), unit.begin(), unit.end());
+    EXPECT_EQ(split_nal_units(packet, length_size, units).kind(), ErrorKind::unsupported);
+    EXPECT_EQ(units.size(), kMaxUnitsInPacket);
+  }
+}
+
 TEST(Nal, RefusesBrokenHeaders) {
   NalHeader header;
   for (const Bytes& unit : {Bytes{0x40}, Bytes{0xC0, 1}, Bytes{0x40, 0}}) {

@@ -74,6 +74,14 @@ TEST(Packet, EveryFlippedBitAndEveryCutIsFound) {
   }
 }
 
+TEST(Packet, RefusesTooManyUnits) {
+  std::vector<std::pair<UnitType, size_t>> fillers(kMaxUnitsInPacket, {UnitType::filler, 0});
+  EXPECT_TRUE(is_sound(packet_of(fillers)));
+  fillers.push_back(fillers.back());
+  std::vector<Unit> units;
+  EXPECT_EQ(split_packet(packet_of(fillers), units).kind(), ErrorKind::unsupported);
+}
+
 TEST(Packet, LeavesABoundedPictureToItsOwnCrcs) {
   Bytes packet = packet_of({{UnitType::bounded_sequence, 4}, {UnitType::bounded_picture, 20}});
   EXPECT_EQ(sequence_type_of(packet), UnitType::bounded_sequence);
@@ -128,6 +136,12 @@ TEST(SequenceHeader, HoldsAnOddSize) {
   EXPECT_EQ(sps, odd_sequence());
   EXPECT_EQ(sps.visible().width, 127);
   EXPECT_EQ(sps.visible().height, 1);
+}
+
+TEST(SequenceHeader, AnEndlessCodeIsDamageAndNoNewTool) {
+  Sps sps;
+  const Bytes header{kFormatVersion, 0, 0, 0, 0, 0xFF};
+  EXPECT_EQ(read_sps(header, sps, Codec::tesela).kind(), ErrorKind::invalid_data);
 }
 
 TEST(SequenceHeader, ANewerOneSaysSo) {

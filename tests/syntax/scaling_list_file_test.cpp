@@ -1,9 +1,13 @@
 #include "syntax/scaling_list_file.h"
 
 #include <gtest/gtest.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
+#include <chrono>
 #include <fstream>
 #include <numeric>
+#include <thread>
 
 namespace tesela {
 namespace {
@@ -127,6 +131,30 @@ TEST(ScalingListFile, LoadsFromDisk) {
   EXPECT_EQ(load_scaling_list(path, {}, list).message(),
             "cannot read the scaling-list file " + path + ": No such file or directory");
   EXPECT_EQ(load_scaling_list(testing::TempDir(), {}, list).kind(), ErrorKind::invalid_argument);
+}
+
+TEST(ScalingListFile, EndlessAndSilentFilesAreRefused) {
+  ScalingList list;
+  EXPECT_EQ(load_scaling_list("/dev/zero", {}, list).kind(), ErrorKind::unsupported);
+  const std::string path = concat(testing::TempDir(), "tesela_pipe_", getpid());
+  ASSERT_EQ(mkfifo(path.c_str(), 0600), 0);
+  EXPECT_EQ(load_scaling_list(path, {}, list).kind(), ErrorKind::invalid_data);
+  EXPECT_EQ(std::remove(path.c_str()), 0);
+}
+
+TEST(ScalingListFile, WaitsForASlowPipe) {
+  int ends[2];
+  ASSERT_EQ(pipe(ends), 0);
+  const std::jthread writer([end = ends[1]] {
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    const std::string text = "INTER32X32_LUMA_DC = 7";
+    EXPECT_EQ(write(end, text.data(), text.size()), std::ssize(text));
+    close(end);
+  });
+  ScalingList list;
+  EXPECT_EQ(load_scaling_list(concat("/dev/fd/", ends[0]), {}, list).message(), "");
+  EXPECT_EQ(list.matrices[3][3].dc, 7);
+  close(ends[0]);
 }
 
 }  // namespace

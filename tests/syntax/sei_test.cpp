@@ -7,6 +7,12 @@ namespace {
 
 using Bytes = std::vector<uint8_t>;
 
+UnitSink appending_to(Bytes& stream) {
+  return [&stream](NalType type, std::span<const uint8_t> payload) {
+    append_nal_unit(stream, {type}, payload);
+  };
+}
+
 SeiMessages read_all(const Bytes& stream, const Sps* sps) {
   std::vector<NalBytes> units;
   EXPECT_TRUE(split_nal_units(stream, 0, units).ok());
@@ -42,7 +48,7 @@ TEST(Sei, EveryMessageComesBack) {
   metadata.hdr10_plus = {1, 0, 0, 0, 2};
   metadata.user_data = {Bytes(16, 0), Bytes(510, 7)};
   Bytes stream;
-  ASSERT_TRUE(append_prefix_sei(stream, sent, sps, 0).ok());
+  ASSERT_TRUE(write_prefix_sei(sent, sps, appending_to(stream)).ok());
 
   const SeiMessages read = read_all(stream, &sps);
   EXPECT_EQ(read.buffering_period, sent.buffering_period);
@@ -64,7 +70,7 @@ TEST(Sei, HashesComeBackWithoutAnSps) {
       PictureHash hash{kind, planes};
       hash.digests[planes - 1] = {0xAB, 0xCD};
       Bytes stream;
-      append_hash_sei(stream, hash, 2);
+      write_hash_sei(hash, appending_to(stream));
       EXPECT_EQ(read_all(stream, nullptr).hash, hash);
     }
   }
@@ -80,6 +86,33 @@ TEST(Sei, SoundMessagesSurviveDamagedNeighbours) {
   EXPECT_TRUE(messages.metadata.user_data.empty());
 }
 
+/// What is left after reading the messages for `metadata` so many times, with no picture between.
+PictureMetadata piled_up(const PictureMetadata& metadata, size_t times) {
+  SeiMessages sent;
+  sent.metadata = metadata;
+  SeiMessages read;
+  Status last;
+  const auto read_back = [&](NalType type, std::span<const uint8_t> payload) {
+    for (size_t i = 0; i < times; ++i) last = read_sei(payload, type, nullptr, read);
+  };
+  EXPECT_TRUE(write_prefix_sei(sent, {}, read_back).ok());
+  EXPECT_EQ(last.kind(), ErrorKind::unsupported);
+  EXPECT_TRUE(check_metadata(read.metadata).ok());
+  return read.metadata;
+}
+
+TEST(Sei, MessagesDoNotPileUp) {
+  PictureMetadata captions;
+  captions.a53_captions = {0xFC, 1, 2};
+  EXPECT_EQ(piled_up(captions, kMaxCaptionTriplets + 1).a53_captions.size(),
+            3 * kMaxCaptionTriplets);
+  PictureMetadata user;
+  user.user_data = {Bytes(16, 1)};
+  EXPECT_EQ(piled_up(user, kMaxUserDataMessages + 1).user_data.size(), kMaxUserDataMessages);
+  user.user_data = {Bytes(kMaxUserDataBytes / 4, 1)};
+  EXPECT_EQ(piled_up(user, 5).user_data.size(), 4);
+}
+
 TEST(Sei, RepeatedFieldsOfFilmAreProgressive) {
   EXPECT_EQ((PictureTiming{5, 1}).field_order(), FieldOrder::progressive);
   EXPECT_EQ((PictureTiming{5, 0}).field_order(), FieldOrder::top_first);
@@ -89,7 +122,8 @@ TEST(Sei, MalformedMetadataIsNotWritten) {
   SeiMessages messages;
   messages.metadata.a53_captions = {1, 2};
   Bytes stream;
-  EXPECT_EQ(append_prefix_sei(stream, messages, {}, 0).kind(), ErrorKind::invalid_argument);
+  EXPECT_EQ(write_prefix_sei(messages, {}, appending_to(stream)).kind(),
+            ErrorKind::invalid_argument);
   EXPECT_TRUE(stream.empty());
 }
 
