@@ -2,13 +2,12 @@
 
 import argparse
 import itertools
-import os
 import shlex
 import sys
 from pathlib import Path
 
 from . import decoding, encoding, lossless
-from .clips import as_it_is, as_y4m, select_clips, videos_in
+from .clips import DEFAULT_CACHE, as_it_is, as_y4m, select_clips, videos_in
 from .encoders import OWN_CODECS, TESELA, Encoder
 from .plot import plot_curves
 from .process import BenchError, progress
@@ -40,7 +39,6 @@ def _counts(text: str) -> list[int]:
 
 
 def _add_common_options(parser: argparse.ArgumentParser, depths: str | None) -> None:
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "tesela-bench")
     add = parser.add_argument
     add("--clips", type=_words, metavar="NAME,...",
         help="default: phone, screen, street and anim from Debian, and all in the clip folders")
@@ -50,7 +48,7 @@ def _add_common_options(parser: argparse.ArgumentParser, depths: str | None) -> 
     if depths:
         add("--depth", type=_counts, default=depths, metavar="BITS,...",
             help="default: %(default)s")
-    add("--cache", type=lambda text: Path(text).resolve(), default=cache, metavar="FOLDER",
+    add("--cache", type=lambda text: Path(text).resolve(), default=DEFAULT_CACHE, metavar="FOLDER",
         help="keeps converted clips and encoded streams; default: %(default)s")
 
 

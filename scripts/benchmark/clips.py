@@ -1,6 +1,7 @@
 """The source videos, and their conversion to Y4M."""
 
 import hashlib
+import os
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +9,9 @@ from pathlib import Path
 
 from .process import BenchError, creating, ffmpeg, probe, progress, run
 
+DEFAULT_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "tesela-bench")
 FRAME_RATE = 30
+RGB_FORMATS = {"rgb24", "bgr24", "rgb0", "bgr0", "gbrp"}
 VIDEO_SUFFIXES = {".264", ".265", ".avi", ".bin", ".bit", ".h264", ".h265", ".hevc", ".m4v",
                   ".mkv", ".mov", ".mp4", ".mxf", ".nut", ".ts", ".webm", ".y4m"}
 
@@ -76,33 +79,31 @@ def _source_file(clip: Clip, cache: Path) -> Path:
     return unpacked
 
 
-def as_y4m(clip: Clip, depth: int, frame_limit: int | None, cache: Path) -> Path:
-    """The clip in 4:2:0 at 30 frames a second, less any odd last row or column."""
+def _converted(clip: Clip, frame_limit: int | None, cache: Path, name: Path,
+               options: Sequence[str]) -> Path:
+    """The clip at 30 frames a second, in a file of the cache that is named after `name`."""
     source = _source_file(clip, cache)
     frames = min((count for count in (clip.frames, frame_limit) if count), default=None)
-    path = cache / f"{clip.name}-{depth}bit-{fingerprint(source, frames)}.y4m"
+    path = cache / f"{name.stem}-{fingerprint(source, frames)}{name.suffix}"
     if not path.exists():
         progress(f"converting {clip.name}")
         with creating(path) as target:
             ffmpeg("-r", FRAME_RATE, "-i", source, "-map", "0:v:0",
-                   *(("-frames:v", str(frames)) if frames else ()),
-                   "-vf", "crop=trunc(iw/2)*2:trunc(ih/2)*2:0:0",
-                   "-pix_fmt", "yuv420p" if depth == 8 else f"yuv420p{depth}le",
+                   *(("-frames:v", str(frames)) if frames else ()), *options,
                    "-strict", "-1", target)
     return path
+
+
+def as_y4m(clip: Clip, depth: int, frame_limit: int | None, cache: Path) -> Path:
+    """The clip in 4:2:0, less any odd last row or column."""
+    return _converted(clip, frame_limit, cache, Path(f"{clip.name}-{depth}bit.y4m"),
+                      ["-vf", "crop=trunc(iw/2)*2:trunc(ih/2)*2:0:0",
+                       "-pix_fmt", "yuv420p" if depth == 8 else f"yuv420p{depth}le"])
 
 
 def as_it_is(clip: Clip, frame_limit: int | None, cache: Path) -> Path:
-    """The clip's own samples at 30 frames a second: in Y4M, or as planar RGB in NUT."""
-    source = _source_file(clip, cache)
-    frames = min((count for count in (clip.frames, frame_limit) if count), default=None)
-    is_rgb = probe(source, "stream=pix_fmt")[0] in ("rgb24", "bgr24", "rgb0", "bgr0", "gbrp")
-    path = cache / f"{clip.name}-{fingerprint(source, frames)}.{'nut' if is_rgb else 'y4m'}"
-    if not path.exists():
-        progress(f"converting {clip.name}")
-        with creating(path) as target:
-            ffmpeg("-r", FRAME_RATE, "-i", source, "-map", "0:v:0",
-                   *(("-frames:v", str(frames)) if frames else ()),
-                   *(("-c:v", "rawvideo", "-pix_fmt", "gbrp") if is_rgb else ()),
-                   "-strict", "-1", target)
-    return path
+    """The clip's own samples: in Y4M, or as planar RGB in NUT."""
+    if probe(_source_file(clip, cache), "stream=pix_fmt")[0] in RGB_FORMATS:
+        return _converted(clip, frame_limit, cache, Path(f"{clip.name}.nut"),
+                          ["-c:v", "rawvideo", "-pix_fmt", "gbrp"])
+    return _converted(clip, frame_limit, cache, Path(f"{clip.name}.y4m"), [])

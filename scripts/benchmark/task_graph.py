@@ -8,15 +8,13 @@ that graph on ideal cores: memory bandwidth, caches and locks are taken to cost 
 import argparse
 import heapq
 import itertools
-import os
-import subprocess
 import tempfile
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .instrumented import build_tracing_plugin
+from .instrumented import build_tracing_plugin, encode_traced
 
 SUBMIT, RUN, STOP, NEED, RAISE, RESET, WAIT, RESUME = range(8)
 Counter = tuple[str, int]  # An address, and how often it has been reset.
@@ -100,11 +98,8 @@ def replay(caller: Task, cores: int) -> float:
 
 def speed_up(plugin: Path, video: Path, preset: str, cores: int) -> float:
     with tempfile.NamedTemporaryFile("r") as file:
-        subprocess.run(
-            ["ffmpeg", "-v", "error", "-i", video, "-c:v", "hevc_tesela", "-preset", preset,
-             "-threads", str(cores), "-f", "null", "-"],
-            env={**os.environ, "LD_PRELOAD": str(plugin), "TESELA_TASK_TRACE": file.name},
-            check=True)
+        encode_traced(plugin, video, ["-preset", preset, "-threads", str(cores)],
+                      "TESELA_TASK_TRACE", file.name)
         return replay(read_graph(file), cores)
 
 

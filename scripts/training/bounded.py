@@ -1,6 +1,7 @@
 """Regenerates the trained tables of range-bounded coding, from the clips in Debian's packages.
 
-The tables are part of the Tesela format: streams written with others do not decode.
+The tables are part of the Tesela format, which is frozen: with other ones, existing files do not
+decode. So this shows how they were made, and any change that it makes must not be committed.
 """
 
 import argparse
@@ -9,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
-from benchmark.clips import DEBIAN_CLIPS, as_y4m
+from benchmark.clips import DEBIAN_CLIPS, DEFAULT_CACHE, as_y4m
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
@@ -127,7 +128,7 @@ def write_table(name: str, note: str, lines: Iterable[str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/train-bounded", description=__doc__)
-    parser.add_argument("--cache", type=Path, default=Path.home() / ".cache/tesela-bench",
+    parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE,
                         help="where converted clips are kept")
     cache = parser.parse_args().cache
     clips = [pictures(as_y4m(clip, 8, FRAMES, cache), scaled)

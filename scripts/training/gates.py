@@ -6,15 +6,13 @@ large change to the search, run it twice.
 """
 
 import argparse
-import os
-import subprocess
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 from benchmark.clips import as_y4m, select_clips
-from benchmark.instrumented import ROOT, build_tracing_plugin
+from benchmark.instrumented import ROOT, build_tracing_plugin, encode_traced
 
 from .network import Array, Network, fit
 
@@ -32,11 +30,8 @@ MOST_GAIN = 40  # For 8x8. Any preset takes a step that saves more, and outliers
 def trace(plugin: Path, video: Path, preset: str, crf: str, tune: str) -> Array:
     """Each encode gets the same total weight, since each counts alike in a mean BD-rate."""
     with tempfile.NamedTemporaryFile() as file:
-        subprocess.run(
-            ["ffmpeg", "-v", "error", "-i", video, "-c:v", "hevc_tesela", "-threads", "1",
-             "-preset", preset, "-crf", crf, "-tune", tune, "-f", "null", "-"],
-            env={**os.environ, "LD_PRELOAD": str(plugin), "TESELA_GATE_TRACE": file.name},
-            check=True)
+        options = ["-threads", "1", "-preset", preset, "-crf", crf, "-tune", tune]
+        encode_traced(plugin, video, options, "TESELA_GATE_TRACE", file.name)
         records = np.fromfile(file.name, np.float32).reshape(-1, FIRST_CLUE + CLUES)
     records = records[np.random.default_rng(1).permutation(len(records))[:MOST_RECORDS]]
     records[:, WEIGHT] /= records[:, WEIGHT].sum()
