@@ -151,6 +151,28 @@ TEST(TeselaStream, ANewerOneGivesAMessageAndNoPicture) {
   EXPECT_EQ(decoded.pictures.size(), kSecondKey);
 }
 
+TEST(TeselaStream, EachKindOfSequenceRefusesALaterVersionOrTool) {
+  for (const char* options : {"crf=40", "lossless"}) {
+    const Encoded encoded = encode({.pictures = 3}, options);
+    // After the unit's type: the version, and the tool flags as ue(v), here bit 7 alone.
+    for (const Bytes& start : {Bytes{2}, Bytes{1, 0x01, 0x02}}) {
+      SCOPED_TRACE(concat(options, ", version ", start[0]));
+      std::vector<Bytes> packets = encoded.packets;
+      packets[0] = rewritten(packets[0], [&start](Bytes& unit, PacketWriter& /*writer*/) {
+        std::ranges::copy(start, unit.begin() + 1);
+      });
+      // Not even a container's header that it understands may make the decoder go on.
+      for (const Bytes& header : {Bytes(), encoded.header}) {
+        const Decoded decoded = decode(packets, {}, header);
+        EXPECT_EQ(decoded.first_error, TESELA_ERROR_UNSUPPORTED);
+        EXPECT_TRUE(mentions(decoded, "a newer Tesela is needed")) << decoded.messages;
+        EXPECT_TRUE(mentions(decoded, start[0] == 2 ? "version 2" : "tool flag 7"));
+        EXPECT_TRUE(decoded.pictures.empty());
+      }
+    }
+  }
+}
+
 TEST(TeselaStream, UnknownUnitsAreRefusedUnlessIgnorable) {
   const auto with_unit = [](int type) {
     std::vector<Bytes> packets = stream().packets;

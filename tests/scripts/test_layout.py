@@ -4,20 +4,60 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
+import pytest
+
 CORE = Path(__file__).resolve().parents[2] / "core"
-LAYERS = ["base", "bitstream", "vector_forms", "dsp", "syntax", "coding", "bounded", "decoder",
-          "encoder", "api"]
+# From the bottom up. The folders of one step may not include each other.
+STEPS = [{"base"}, {"bitstream"}, {"vector_forms"}, {"dsp"}, {"syntax"}, {"coding"}, {"bounded"},
+         {"decoder", "encoder"}, {"api"}]
+HEIGHTS = {folder: height for height, step in enumerate(STEPS) for folder in step}
+# The public header stands alone, and only its implementation uses it.
+PUBLIC_HEADER = '"tesela/tesela.h"'
+# Highway includes a source once more for each instruction set, through this macro.
+INCLUDE = re.compile(r"^\s*#\s*(?:include|define\s+HWY_TARGET_INCLUDE)\s*(\S+)", re.MULTILINE)
+
+
+def may_include(own, spelling):
+    if spelling == PUBLIC_HEADER:
+        return own == "api"
+    if spelling.startswith("<"):
+        return re.fullmatch(r"<(hwy/|sys/)?[\w.]+>", spelling) is not None
+    found = re.fullmatch(r'"(\w+)(/\w+)*/[\w-]+\.\w+"', spelling)
+    if not found or not {own, found[1]} <= HEIGHTS.keys():
+        return False
+    return found[1] == own or HEIGHTS[found[1]] < HEIGHTS[own]
+
+
+def wrong_includes(own, text):
+    return [spelling for spelling in INCLUDE.findall(text) if not may_include(own, spelling)]
+
+
+def test_every_folder_has_its_place():
+    assert {path.name for path in CORE.iterdir() if path.is_dir()} == {*HEIGHTS, "include"}
 
 
 def test_includes_only_point_down():
-    wrong = []
-    for path in [*CORE.rglob("*.h"), *CORE.rglob("*.cpp")]:
-        own = path.relative_to(CORE).parts[0]
-        for other in re.findall(r'^#include "(\w+)/', path.read_text(), re.MULTILINE):
-            if other in LAYERS and (LAYERS.index(other) > LAYERS.index(own)
-                                    or (own, other) == ("encoder", "decoder")):
-                wrong.append(f"{path} includes {other}")
-    assert wrong == []
+    wrong = {path: wrong_includes(path.relative_to(CORE).parts[0], path.read_text())
+             for path in CORE.rglob("*") if path.suffix in (".h", ".c", ".cpp", ".inc")}
+    assert {path: includes for path, includes in wrong.items() if includes} == {}
+
+
+@pytest.mark.parametrize("own, line", [
+    ("syntax", '#include "coding/sao.h"'),
+    ("syntax", '  #  include"coding/sao.h"'),
+    ("syntax", "#include <coding/sao.h>"),
+    ("syntax", '#include "../coding/sao.h"'),
+    ("syntax", '#include "base/../coding/sao.h"'),
+    ("syntax", "#include SOME_HEADER"),
+    ("dsp", '#define HWY_TARGET_INCLUDE "coding/sao.cpp"'),
+    ("encoder", '#include "decoder/frame.h"'),
+    ("decoder", '#include "encoder/rate/bit_model.h"'),
+    ("decoder", '#include "tesela/tesela.h"'),
+    ("include", '#include "base/status.h"'),
+    ("api", "#include <libavutil/frame.h>"),
+])
+def test_a_wrong_include_is_found(own, line):
+    assert len(wrong_includes(own, f"#include <vector>\n{line}\n")) == 1
 
 
 def test_no_two_classes_share_a_name():

@@ -192,6 +192,27 @@ TEST(Pps, TilesMustFitThePicture) {
             "PPS: the sum of column_width is 10, but its SPS allows at most 9");
 }
 
+TEST(Pps, DepthsAndToolsMustFitTheSps) {
+  Sps sps = plain_sps();
+  sps.log2_ctu_size = 4;
+  std::vector<Pps> misfits(7);
+  misfits[0].cu_qp_delta_depth = 2;
+  misfits[1].cu_chroma_qp_offset_depth = 2;
+  misfits[2].log2_parallel_merge_level = 5;
+  misfits[3].log2_sao_offset_scale = {0, 1};
+  misfits[4].cross_component_prediction = true;
+  misfits[5].tiles.columns = sps.ctu_columns() + 1;
+  misfits[6].tiles.rows = sps.ctu_rows() + 1;
+  for (const Pps& pps : misfits) EXPECT_EQ(check_pps(pps, sps).kind(), ErrorKind::invalid_data);
+}
+
+TEST(ReferenceSet, CannotComeFromAnSpsThatHasNone) {
+  SliceHeader header;
+  // The first segment, PPS 0, a P slice, its order count, and short_term_ref_pic_set_sps_flag.
+  const Status status = read(from_bits("1 1 010 00000001 1"), plain_sps(), {}, header);
+  EXPECT_TRUE(status.message().starts_with("slice header: short_term_ref_pic_set_idx"));
+}
+
 TEST(ReferenceSet, IsPredictedAsInEquations761And762) {
   ShortTermSet source;
   for (const int delta : {-1, -3, 2}) source.add(delta);
