@@ -45,7 +45,7 @@ def table(library: Path, name: str) -> str:
     for option in options_of_table(library, name):
         cells = (f"`{option.name.decode()}`",
                  f"`-{option.ffmpeg_name.decode()}`" if option.ffmpeg_name else "",
-                 option.accepts.decode(), (option.default_value or b"auto").decode(),
+                 option.accepts.decode(), (option.default_value or b"unset").decode(),
                  option.help.decode())
         rows.append(f"| {' | '.join(cells)} |")
     return "\n".join(rows)
