@@ -17,13 +17,18 @@ pkgconfig = import('pkgconfig')
 avcodec = dependency('libavcodec', include_type: 'system', required: get_option('plugin'))
 has_plugin = avcodec.found()
 plugin_install_dir = get_option('libdir') / 'tesela'
+doc_install_dir = get_option('datadir') / 'doc/tesela'
 
 subdir('core')
 if has_plugin
   subdir('libavcodec_ext')
   subdir('launcher')
 endif
+subdir('examples')
 if get_option('tests')
   subdir('tests')
 endif
 subdir('benchmarks')
+
+install_data('LICENSE', 'README.md', install_dir: doc_install_dir)
+install_subdir('docs', install_dir: doc_install_dir)

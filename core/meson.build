@@ -54,6 +54,6 @@ needs_run_path = get_option('prefix') != '/usr' and get_option('default_library'
 cpp_runtime = cpp.get_define('_LIBCPP_VERSION', prefix: '#include <version>') == '' ? 'stdc++' : 'c++'
 pkgconfig.generate(name: 'tesela',
   description: 'Encoder and decoder for HEVC and the Tesela format',
-  libraries: ['-L${libdir}', '-ltesela'] + (needs_run_path ? ['-Wl,-rpath,${libdir}'] : []),
+  libraries: ['-L${libdir}'] + (needs_run_path ? ['-Wl,-rpath,${libdir}'] : []) + ['-ltesela'],
   # As Requires.private, their development files would be needed for a dynamic link too.
   libraries_private: ['-lhwy', '-lmd', '-lz', '-l' + cpp_runtime, '-lm', '-pthread'])

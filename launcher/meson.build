@@ -11,3 +11,7 @@ configure_file(input: 'tesela.in', output: 'tesela',
   install_dir: get_option('bindir'),
   install_mode: 'rwxr-xr-x')
 install_data('preload.sh', install_dir: plugin_install_dir)
+
+install_man(configure_file(input: 'tesela.1.in', output: 'tesela.1',
+  configuration: {'doc_dir': get_option('prefix') / doc_install_dir,
+                  'version': meson.project_version()}))

@@ -37,12 +37,12 @@ plugin = shared_library('tesela_plugin',
   install_dir: plugin_install_dir)
 
 # The plugin must come before FFmpeg's libraries, and stay even if the program itself calls nothing
-# in it. Its flags are one word, so that no build tool reorders them.
+# in it. Its flags are one word, so that no build tool reorders or splits them.
 pkgconfig.generate(name: 'tesela-plugin',
   description: 'FFmpeg\'s libraries with Tesela\'s codecs added',
   requires: ['libavformat', 'libavcodec', 'libavutil'],
   variables: {'plugindir': '${libdir}/tesela'},
-  libraries: ['-Wl,--push-state,--no-as-needed,${plugindir}/libtesela_plugin.so,--pop-state',
-              '-Wl,-rpath,${plugindir}'])
+  libraries: ','.join('-Wl', '-rpath', '${plugindir}', '--push-state', '--no-as-needed',
+                      '${plugindir}/libtesela_plugin.so', '--pop-state'))
 
 alias_target('plugin', plugin, plugin_module)

@@ -21,4 +21,5 @@ endforeach
 if has_plugin
   subdir('generator')
   subdir('end_to_end')
+  subdir('install')
 endif

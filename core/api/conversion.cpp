@@ -143,8 +143,7 @@ TeselaRange export_range(std::optional<bool> full_range) {
 }  // namespace
 
 Status read_struct(const TeselaVideo& given, TeselaVideo& copy) {
-  return read_sized(given, copy, offsetof(TeselaVideo, reorder_depth) + sizeof(int32_t),
-                    "TeselaVideo");
+  return read_sized(given, copy, offsetof(TeselaVideo, padding) + sizeof(int32_t), "TeselaVideo");
 }
 
 Status read_struct(const TeselaPicture& given, TeselaPicture& copy) {
@@ -152,7 +151,7 @@ Status read_struct(const TeselaPicture& given, TeselaPicture& copy) {
 }
 
 Status read_struct(const TeselaPacket& given, TeselaPacket& copy) {
-  return read_sized(given, copy, offsetof(TeselaPacket, reconstruction) + sizeof(void*),
+  return read_sized(given, copy, offsetof(TeselaPacket, squared_errors) + 4 * sizeof(uint64_t),
                     "TeselaPacket");
 }
 
@@ -210,7 +209,8 @@ const TeselaVideo* VideoView::show(const StreamInfo& stream) {
             .coded_area = {-stream.visible.x, -stream.visible.y, format.width, format.height},
             .profile = stream.profile,
             .level = stream.level,
-            .reorder_depth = stream.reorder_depth};
+            .reorder_depth = stream.reorder_depth,
+            .padding = 0};
   return &video_;
 }
 

@@ -17,10 +17,16 @@ namespace {
 Status not_open() { return invalid_argument("the encoder is not open"); }
 Status already_open() { return invalid_argument("the encoder is open already"); }
 
-bool can_change_later(std::string name) {
+/// An option cannot be unset, so a change that no value could make good must not get in.
+Status check_late_change(std::string name, const OptionSet& options) {
   std::ranges::replace(name, '_', '-');
-  return name == "bitrate" || name == "vbv-maxrate" || name == "vbv-minrate" ||
-         name == "vbv-bufsize";
+  if (name != "bitrate" && name != "vbv-maxrate" && name != "vbv-minrate" && name != "vbv-bufsize")
+    return already_open();
+  if (options.as_given(name).empty())
+    return invalid_argument(name, " can only be changed if it was set at open");
+  if (options.settings().pass > 0)
+    return invalid_argument("the rate cannot be changed in one of two passes");
+  return {};
 }
 
 Status import_planes(const TeselaPicture& picture, const PictureFormat& format,
@@ -56,7 +62,7 @@ class EncoderHandle : public Handle {
 
   Status set(const char* name, const char* value) {
     if (!name || !value) return null_argument("an option's name or value");
-    if (encoder_ && !can_change_later(name)) return already_open();
+    if (encoder_) TESELA_TRY(check_late_change(name, options()));
     TESELA_TRY(options().set(name, value));
     has_new_rate_ = encoder_ != nullptr;
     return {};
@@ -136,11 +142,8 @@ class EncoderHandle : public Handle {
  private:
   Status import_rate(InputPicture& input) {
     if (!has_new_rate_) return {};
-    const EncoderSettings& now = options().settings();
-    if (now.min_rate.has_value() != settings_.min_rate.has_value())
-      return invalid_argument("vbv-minrate can only be changed if it was set at open");
     TESELA_TRY(check_contradictions(options()));
-    input.new_rate = now.rate_target();
+    input.new_rate = options().settings().rate_target();
     return {};
   }
 

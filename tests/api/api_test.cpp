@@ -247,6 +247,52 @@ TEST_F(Api, BadPicturesAreRefusedAndLeaveTheEncoderUsable) {
   EXPECT_EQ(pictures_.size(), 1);
 }
 
+TEST_F(Api, ARefusedRateChangeLeavesTheEncoderUsable) {
+  open_both("crf=30:vbv-maxrate=500:vbv-bufsize=500:hrd");
+  const std::vector<uint8_t> samples = samples_at(0);
+  const TeselaPicture picture = picture_of(samples);
+  EXPECT_EQ(tesela_encoder_set(encoder(), "bitrate", "100"), TESELA_ERROR_INVALID_ARGUMENT);
+  EXPECT_EQ(error(), "bitrate can only be changed if it was set at open");
+  EXPECT_EQ(tesela_encoder_set(encoder(), "vbv_maxrate", "400"), TESELA_OK);
+  EXPECT_EQ(transcode(&picture), TESELA_ERROR_INVALID_ARGUMENT);
+  EXPECT_EQ(tesela_encoder_set(encoder(), "vbv-maxrate", "500"), TESELA_OK);
+  EXPECT_EQ(transcode(&picture), TESELA_NEED_INPUT);
+  finish();
+  EXPECT_EQ(pictures_.size(), 1);
+}
+
+TEST_F(Api, ARateChangeInTwoPassesIsRefusedAtOnce) {
+  open_both("bitrate=100:pass=1");
+  const std::vector<uint8_t> samples = samples_at(0);
+  const TeselaPicture picture = picture_of(samples);
+  EXPECT_EQ(tesela_encoder_set(encoder(), "bitrate", "200"), TESELA_ERROR_INVALID_ARGUMENT);
+  EXPECT_EQ(transcode(&picture), TESELA_NEED_INPUT);
+}
+
+TEST_F(Api, OnePacketMayHoldSeveralPictures) {
+  constexpr int kPictures = 20;
+  open_both("lossless");
+  for (int time = 0; time < kPictures; ++time) {
+    const std::vector<uint8_t> samples = samples_at(time);
+    const TeselaPicture picture = picture_of(samples, time);
+    ASSERT_EQ(tesela_encoder_send(encoder(), &picture), TESELA_OK);
+  }
+  ASSERT_EQ(tesela_encoder_send(encoder(), nullptr), TESELA_OK);
+  std::vector<uint8_t> file;
+  for (const TeselaPacket* packet; tesela_encoder_receive(encoder(), &packet) == TESELA_OK;) {
+    file.insert(file.end(), packet->data, packet->data + packet->size);
+  }
+  auto whole = sized<TeselaPacket>();
+  whole.data = file.data();
+  whole.size = file.size();
+  ASSERT_EQ(decode(&whole), TESELA_NEED_INPUT);
+  ASSERT_EQ(decode(nullptr), TESELA_END);
+  ASSERT_EQ(pictures_.size(), kPictures);
+  for (int time = 0; time < kPictures; ++time) {
+    EXPECT_EQ(samples_of(*pictures_[time]), samples_at(time));
+  }
+}
+
 TEST_F(Api, AStructFromANewerHeaderWorksUnlessItsNewFieldsAreUsed) {
   struct {
     TeselaVideo video = grey_video();

@@ -3,14 +3,22 @@
  * Life cycle. Create a handle, set its options, open it, then send and receive in turn; destroy it
  * at any time. Pointer arguments must not be NULL unless the function says so.
  *
+ * Ownership. The library keeps no pointer to your memory beyond a call, except the logger's
+ * `opaque`. What it gives you is its own, for as long as the function says. You free three things:
+ * encoders, decoders and decoded pictures.
+ *
  * Threads. Handles share nothing, so any number may work at once. One handle may be used from any
  * thread, but from one at a time. The logger runs inside calls on its handle, on the caller's
- * thread, and must not use that handle.
+ * thread; it must return, and must not use that handle. These rules hold for every function that
+ * takes a handle; the others state their own. An open handle has threads of its own, so it does not
+ * survive a fork.
  *
  * Compatibility. A struct that starts with `struct_size` may gain fields at its end. To pass one,
  * zero it and set `struct_size` to its sizeof: fields that your header lacks then count as zero.
- * In one that you get, fields beyond `struct_size` do not exist. Other structs never change.
- * Enumerations and flags may gain values; skip side data of a type that you do not know.
+ * In one that you get, fields beyond `struct_size` do not exist; you may pass it back as it is, but
+ * in a copy of it you must set `struct_size` to your own sizeof. Other structs never change.
+ * Enumerations and flags may gain values: take an unknown negative status as an error, and skip
+ * side data of a type that you do not know.
  */
 #ifndef TESELA_TESELA_H
 #define TESELA_TESELA_H
@@ -29,7 +37,8 @@ extern "C" {
 /** The library's version, such as "0.1.0". The text is static. Any thread may call this. */
 const char* tesela_version(void);
 
-/** Every error is negative, and leaves a message on its handle. */
+/** Every error is negative, and leaves a message on its handle. After
+ * TESELA_ERROR_INVALID_ARGUMENT the handle can still be used. */
 typedef enum TeselaStatus {
   TESELA_OK = 0,
   TESELA_NEED_INPUT = 1,              /**< Nothing to receive until more is sent. */
@@ -43,8 +52,7 @@ typedef enum TeselaStatus {
 
 typedef enum TeselaCodec {
   TESELA_CODEC_HEVC = 1,
-  /** The Tesela format. Its packets are in output order, each yields one picture, and dts is pts.
-   */
+  /** The Tesela format. Packets are in output order, each yields one picture, and dts is pts. */
   TESELA_CODEC_TESELA = 2
 } TeselaCodec;
 
@@ -81,10 +89,10 @@ typedef struct TeselaOption {
   const char* help;
 } TeselaOption;
 
-/** The encoder's option at `index`, from 0 on; NULL after the last one, or if memory ran out.
- * The result is static. Any thread may call this. */
+/** The encoder's option at `index`, from 0 on; NULL after the last one, if the codec is unknown or
+ * if memory ran out. The result is static. Any thread may call this. */
 const TeselaOption* tesela_encoder_option(TeselaCodec codec, size_t index);
-/** The same for the decoder. */
+/** The same for the decoder's options. The result is static. Any thread may call this. */
 const TeselaOption* tesela_decoder_option(TeselaCodec codec, size_t index);
 
 /* ---- Pictures and packets ---- */
@@ -132,7 +140,8 @@ typedef struct TeselaVideo {
   int32_t width; /**< The visible size, in luma samples. */
   int32_t height;
   TeselaChroma chroma;
-  /** In bits. Samples of all planes are uint16_t if either depth exceeds 8, else uint8_t. */
+  /** In bits. Samples of all planes are uint16_t if either depth exceeds 8, else uint8_t; they are
+   * in the machine's byte order and use the low bits. The encoder needs equal depths. */
   int32_t luma_depth;
   int32_t chroma_depth;
   TeselaRange range;
@@ -150,6 +159,7 @@ typedef struct TeselaVideo {
   int32_t profile;       /**< general_profile_idc. These three are 0 in the Tesela format. */
   int32_t level;         /**< general_level_idc: 30 times the level */
   int32_t reorder_depth; /**< The most pictures by which coding order runs ahead. */
+  int32_t padding;       /**< So that a new field changes `struct_size`. */
 } TeselaVideo;
 
 /** SMPTE ST 2086. Chromaticities are in units of 0.00002, luminances of 0.0001 cd/m2. */
@@ -224,10 +234,11 @@ enum {
 
 typedef struct TeselaPicture {
   size_t struct_size;
-  /** The first visible sample of Y, Cb, Cr and alpha, if any; grey has one plane. */
+  /** The first visible sample of Y, Cb, Cr and alpha, if any; grey has one plane. The size of a
+   * subsampled plane is rounded up. */
   const void* planes[4];
   ptrdiff_t strides[4]; /**< In bytes; may be negative in an encoder's input. */
-  int64_t pts;          /**< Times are in any unit that you choose. */
+  int64_t pts;          /**< Times are in any unit that you choose, and steer no decision. */
   int64_t duration;
   uint32_t flags;
   TeselaFieldOrder field_order;
@@ -245,7 +256,9 @@ typedef struct TeselaPicture {
   int32_t qp; /**< Of the first slice of a decoded picture. */
 } TeselaPicture;
 
-/** What a container stores for one picture. */
+/** What a container stores for one picture: in HEVC, an access unit. The encoder writes those in
+ * Annex B form, so that one after another they make a .hevc file. Tesela packets need a container
+ * that keeps their bounds. */
 typedef struct TeselaPacket {
   size_t struct_size;
   const uint8_t* data;
@@ -271,7 +284,8 @@ typedef struct TeselaPacket {
 typedef struct TeselaEncoder TeselaEncoder;
 
 /** Makes an encoder with default options, which you must destroy. Gives NULL if the codec is
- * unknown or memory ran out. `logger` may be NULL; `opaque` is passed to it. */
+ * unknown or memory ran out. `logger` may be NULL; `opaque` is passed to it. Any thread may call
+ * this. */
 TeselaEncoder* tesela_encoder_create(TeselaCodec codec, TeselaLogger logger, void* opaque);
 /** Stops the encoder's threads and frees it, with its packet and texts. Takes NULL too. */
 void tesela_encoder_destroy(TeselaEncoder* encoder);
@@ -281,31 +295,37 @@ const char* tesela_encoder_error(const TeselaEncoder* encoder);
 
 /** Sets an option before open, in place of any earlier value. Both texts are copied.
  * `bitrate`, `vbv-maxrate`, `vbv-minrate` and `vbv-bufsize` can also be changed later, if they were
- * set at open. The next send checks them together, and they hold from its picture on. */
+ * set at open and `pass` was not. The next send checks them together, and they hold from its
+ * picture on; if it refuses them, correct them and send the picture again. */
 TeselaStatus tesela_encoder_set(TeselaEncoder* encoder, const char* name, const char* value);
-/** Sets options from "name=value:name=value". A switch may also be "name" or "no-name"; a
- * backslash protects the next character. An option that has another value already is an error. */
+/** Before open, sets options from "name=value:name=value", which is copied. A switch may also be
+ * "name" or "no-name"; a backslash protects the next character. An option that was set to another
+ * value already is an error. The options before a faulty one stay set. */
 TeselaStatus tesela_encoder_set_list(TeselaEncoder* encoder, const char* list);
 /** Before open, with `pass` 2 or 3: copies the whole log of the pass before. */
 TeselaStatus tesela_encoder_set_pass_log(TeselaEncoder* encoder, const char* text);
 /** Checks the options against each other and the video, which is copied, and starts the encoder.
- * After an error you may correct either and try again. */
+ * After an error you may change either and try again; to unset an option, make a new encoder. */
 TeselaStatus tesela_encoder_open(TeselaEncoder* encoder, const TeselaVideo* video);
 
 /** The header for a container (in HEVC, the parameter sets in Annex B form), and its size. The
- * encoder owns the bytes until it is destroyed. Before open: NULL and 0. */
+ * encoder owns the bytes until it is destroyed. Before open: NULL and 0. Key packets hold all that
+ * a decoder needs too, except in HEVC with the option `global-header`. */
 const uint8_t* tesela_encoder_header(const TeselaEncoder* encoder, size_t* size);
 /** The most pictures by which packets run ahead of output order. Before open: 0. */
 int32_t tesela_encoder_reorder_depth(const TeselaEncoder* encoder);
 
-/** Copies a picture into the encoder; NULL ends the input. It may wait for the encoder's threads.
- * One receive after each send keeps the queue bounded. */
+/** Copies a picture, with its side data, into the encoder; NULL ends the input for good. Send them
+ * in output order, with rising pts. It may wait for the encoder's threads, but never refuses for
+ * lack of room: packets queue up until you receive them, and one receive after each send keeps that
+ * queue bounded. */
 TeselaStatus tesela_encoder_send(TeselaEncoder* encoder, const TeselaPicture* picture);
 /** Gives the next packet, which the encoder owns and keeps until its next send or receive.
  * With TESELA_NEED_INPUT, TESELA_END or an error, `*packet` is NULL. It may wait. */
 TeselaStatus tesela_encoder_receive(TeselaEncoder* encoder, const TeselaPacket** packet);
 /** With `pass` 1 or 3: gives the text that the log has gained since the last call, which the
- * encoder keeps until the next. The log is whole once the last packet has been received. */
+ * encoder owns and keeps until the next call of this function. The log is whole once the last
+ * packet has been received. */
 TeselaStatus tesela_encoder_take_pass_log(TeselaEncoder* encoder, const char** text);
 /** Logs pictures and bits by type so far and, as verbose messages, the use of each tool. */
 TeselaStatus tesela_encoder_log_summary(TeselaEncoder* encoder);
@@ -315,16 +335,19 @@ TeselaStatus tesela_encoder_log_summary(TeselaEncoder* encoder);
 typedef struct TeselaDecoder TeselaDecoder;
 
 /** Makes a decoder with default options, which you must destroy. Gives NULL if the codec is
- * unknown or memory ran out. `logger` may be NULL; `opaque` is passed to it. */
+ * unknown or memory ran out. `logger` may be NULL; `opaque` is passed to it. Any thread may call
+ * this. */
 TeselaDecoder* tesela_decoder_create(TeselaCodec codec, TeselaLogger logger, void* opaque);
 /** Stops the decoder's threads and frees it. Received pictures stay valid. Takes NULL too. */
 void tesela_decoder_destroy(TeselaDecoder* decoder);
-/** The message of the latest error, or "". It is valid until the next call on the decoder. */
+/** The message of the latest error, or "". It is valid until the next call on the decoder.
+ * Errors that are returned are not also logged. */
 const char* tesela_decoder_error(const TeselaDecoder* decoder);
 
 /** Sets an option before open; `skip` can also be set later. Both texts are copied. */
 TeselaStatus tesela_decoder_set(TeselaDecoder* decoder, const char* name, const char* value);
-/** Starts the decoder. */
+/** Starts the decoder. It learns the video's size and format from the stream; they may change at
+ * a key picture, so read them from each picture. */
 TeselaStatus tesela_decoder_open(TeselaDecoder* decoder);
 /** Copies a container's header, at any time after open. In HEVC it is hvcC or Annex B, and also
  * tells how the packets after it are framed; without one they are Annex B. */
@@ -333,14 +356,17 @@ TeselaStatus tesela_decoder_set_header(TeselaDecoder* decoder, const uint8_t* da
  * keeps it until the next call on it. */
 const TeselaVideo* tesela_decoder_video(TeselaDecoder* decoder);
 
-/** Copies a packet into the decoder; NULL ends the input. It may wait for the decoder's threads.
- * One receive after each send keeps the queue bounded. After TESELA_ERROR_INVALID_DATA, from this
- * function or from receive, you may go on with the next packet. */
+/** Copies a packet into the decoder; NULL ends the input. The data needs no padding. An HEVC packet
+ * must not end within a picture; if it holds several, they all get its times. It may wait for the
+ * decoder's threads, but never refuses for lack of room: pictures queue up until you receive them.
+ * After TESELA_ERROR_INVALID_DATA, from this function or from receive, you may go on with the next
+ * packet. */
 TeselaStatus tesela_decoder_send(TeselaDecoder* decoder, const TeselaPacket* packet);
 /** Gives the next picture in output order, which you must release, and must not write to.
  * With TESELA_NEED_INPUT, TESELA_END or an error, `*picture` is NULL. It may wait. */
 TeselaStatus tesela_decoder_receive(TeselaDecoder* decoder, const TeselaPicture** picture);
-/** Drops all pending pictures, as for a seek, and takes input again if it had ended. */
+/** Drops all pending pictures, as for a seek, and takes input again if it had ended. Headers stay
+ * known, and received pictures stay valid. Go on with a key packet. */
 TeselaStatus tesela_decoder_flush(TeselaDecoder* decoder);
 
 /** Frees a picture from tesela_decoder_receive, with all that it points to. Any thread may call
