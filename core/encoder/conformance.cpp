@@ -72,8 +72,14 @@ Status enforce_level(const Logger& log, Config& config) {
   TESELA_TRY(level_idc_of(*config.settings.level, profile.level));
   const LevelLimits& limits = *find_level(profile.level);
   const LevelDemands demands = demands_of(config, config.rate);
-  profile.high_tier = !check_level(demands, profile).ok() && limits.bit_rate[1] > 0;
+  const Status main_tier = check_level(demands, profile);
+  profile.high_tier = !main_tier.ok() && limits.bit_rate[1] > 0;
   TESELA_TRY(check_level(demands, profile));
+  if (profile.high_tier) {
+    log(LogLevel::warning,
+        "the stream needs the High tier, which many decoders lack: in the Main tier, ",
+        main_tier.message());
+  }
   if (config.settings.qp) {
     log(LogLevel::warning, "a constant qp cannot be held to the level's bit rate; crf can");
   } else if (config.rate.peak == 0) {

@@ -25,6 +25,9 @@ constexpr std::array<LevelLimits, 13> kLevels{{
     {186, 35651584, {240000, 800000}, 600, 22, 20, 4278190080, {240000, 800000}},
 }};
 
+/// In every level: the inverse of fR (H.265 A.4.2).
+constexpr int kMaxPictureRate = 300;
+
 struct RangeProfile {
   const char* name;
   ChromaFormat chroma;
@@ -192,11 +195,14 @@ Status check_level(const LevelDemands& demands, const ProfileTierLevel& profile)
   const int64_t size = int64_t{demands.width} * demands.height;
   const auto longest_side = static_cast<int64_t>(std::sqrt(8 * limits->luma_picture_size));
   const Rational rate = demands.frame_rate;
-  const int64_t sample_rate = (size * rate.numerator + rate.denominator - 1) / rate.denominator;
+  const auto per_second = [rate](int64_t per_picture) {
+    return (per_picture * rate.numerator + rate.denominator - 1) / rate.denominator;
+  };
   const int64_t factor = rate_factor(profile);
   TESELA_TRY(within(size, limits->luma_picture_size, "luma samples in a picture"));
   TESELA_TRY(within(std::max(demands.width, demands.height), longest_side, "samples on a side"));
-  TESELA_TRY(within(sample_rate, limits->luma_sample_rate, "luma samples a second"));
+  TESELA_TRY(within(per_second(size), limits->luma_sample_rate, "luma samples a second"));
+  TESELA_TRY(within(per_second(1), kMaxPictureRate, "pictures a second"));
   TESELA_TRY(within(demands.dpb_size, max_dpb_size(*limits, size), "buffered pictures"));
   TESELA_TRY(
       within(demands.bit_rate.value_or(0), factor * limits->bit_rate[tier], "bits a second"));
