@@ -41,4 +41,12 @@ constexpr int dequant_scale(int qp) { return kLevelScale[qp % 6] << (qp / 6); }
 
 constexpr int dequant_shift(int log2_size, int bit_depth) { return bit_depth + log2_size - 5; }
 
+/// The coefficient for a level. `scale` includes the scaling factor.
+constexpr int16_t dequantise_level(int level, int64_t scale, int shift) {
+  const int64_t value = (level * scale + ((int64_t{1} << shift) >> 1)) >> shift;
+  if (value != static_cast<int16_t>(value)) [[unlikely]]
+    return value < 0 ? INT16_MIN : INT16_MAX;
+  return static_cast<int16_t>(value);
+}
+
 }  // namespace tesela

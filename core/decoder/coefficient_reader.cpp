@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/arithmetic.h"
+#include "coding/quantiser.h"
 
 namespace tesela {
 namespace {
@@ -216,17 +217,14 @@ class BlockReader {
     const uint8_t* factors = coding_.factors;
     const int64_t scale = coding_.scale;
     const int shift = coding_.shift;
-    const int64_t half = (int64_t{1} << shift) >> 1;
     uint32_t signs = sub_block.signs;
     for (uint32_t left = sub_block.significant; left != 0; left &= left - 1, signs <<= 1) {
       const int position = origin + offsets[15 - __builtin_ctz(left)];
       const int sign = static_cast<int32_t>(signs) >> 31;
-      int64_t value = ((*levels++ ^ sign) - sign) * scale;
-      if (factors != nullptr) value *= factors[position];
-      value = (value + half) >> shift;
-      if (value != static_cast<int16_t>(value)) [[unlikely]]
-        value = INT16_MAX ^ sign;
-      *out++ = {static_cast<uint16_t>(position), static_cast<int16_t>(value)};
+      const int level = (*levels++ ^ sign) - sign;
+      *out++ = {
+          static_cast<uint16_t>(position),
+          dequantise_level(level, factors != nullptr ? scale * factors[position] : scale, shift)};
       all_positions_ |= position;
     }
     return out;

@@ -87,17 +87,16 @@ class BlockMatcher {
     }
   }
 
-  /// Walks downhill in steps of one sample. Returns how many it took.
-  int descend(int max_steps) {
+  /// Walks downhill in steps of one sample.
+  void descend(int max_steps = kLongestDescent) {
     for (int step = 0; step < max_steps; ++step) {
-      if (!try_four(best_, kCross, 1)) return step;
+      if (!try_four(best_, kCross, 1)) return;
     }
     around_ = {};
-    return max_steps;
   }
 
   /// Looks in eight directions at doubling distances, to escape a local minimum.
-  void explore(int radius) {
+  void explore(int radius = kExploreRadius) {
     const Vector centre = best_;
     const std::array<uint32_t, 4> around_centre = around_;
     try_four(centre, kCorners, 1);
@@ -108,7 +107,7 @@ class BlockMatcher {
     around_ = around_centre;
     if (best_ == centre) return;
     for (int distance = 4; distance > 1; distance /= 2) try_four(best_, kCross, distance);
-    descend(8);
+    descend(kLongestDescent / 2);
   }
 
   /// Changes to quarter samples, beginning where the errors around the best whole vector put the
@@ -187,6 +186,8 @@ class BlockMatcher {
   static constexpr Pattern kCross{{{-1, 0}, {1, 0}, {0, -1}, {0, 1}}};
   static constexpr Pattern kCorners{{{-1, -1}, {1, -1}, {-1, 1}, {1, 1}}};
   static constexpr int kRememberedStarts = 8;
+  static constexpr int kLongestDescent = 16;
+  static constexpr int kExploreRadius = 24;
 
   /// In quarters from the centre.
   static int parabola_minimum(uint32_t before, int centre, uint32_t after) {

@@ -6,6 +6,7 @@
 #include "base/arithmetic.h"
 #include "encoder/conformance.h"
 #include "encoder/lookahead/matrix_fit.h"
+#include "encoder/rate/pass_log.h"
 #include "syntax/scaling_list_file.h"
 #include "syntax/sps.h"
 
@@ -14,6 +15,8 @@ namespace {
 
 constexpr double kDefaultCrf = 28;
 constexpr int kMinCodingUnit = 8;
+/// Unless that is more than a tenth of the key interval.
+constexpr int kUsualMinKeyInterval = 25;
 /// From a CRF to a quantiser, so that a value gives about the quality that it gives in x265.
 constexpr float kCrfOffset = 13.5F;
 constexpr float kCrfOffsetWithoutPropagation = 3.5F;
@@ -22,15 +25,14 @@ constexpr float kCrfOffsetForFastestPresets = 2.0F;
 
 Status check_format(const PictureFormat& format, Codec codec) {
   TESELA_TRY(check_size(format));
+  const char* const coding = codec == Codec::hevc ? "HEVC" : "lossy coding";
   if (format.has_alpha || format.luma_depth > 12) {
-    return unsupported(codec == Codec::hevc ? "HEVC" : "lossy coding", " cannot hold ",
-                       format.has_alpha ? "alpha" : "more than 12 bits",
+    return unsupported(coding, " cannot hold ", format.has_alpha ? "alpha" : "more than 12 bits",
                        ": use the tesela codec with -lossless 1 or -max_error, or convert with "
                        "-pix_fmt, for example to yuv420p10 or gbrp12");
   }
-  if (format.luma_depth != format.chroma_depth || format.luma_depth < 8 || format.luma_depth > 12) {
-    return unsupported(codec == Codec::hevc ? "HEVC" : "lossy coding",
-                       " needs samples of 8 to 12 bits, the same in all planes, not ",
+  if (format.luma_depth != format.chroma_depth || format.luma_depth < 8) {
+    return unsupported(coding, " needs samples of 8 to 12 bits, the same in all planes, not ",
                        format.luma_depth, " and ", format.chroma_depth);
   }
   const bool splits_chroma =
@@ -209,6 +211,7 @@ Status check_buffer(const RateTarget& rate, double frame_rate) {
 
 Status make_config(const EncoderSettings& settings, const Logger& log, Config& config) {
   TESELA_TRY(check_format(settings.format, settings.codec));
+  TESELA_TRY(check_pass_log_size(settings.pass_log.size()));
   config.settings = settings;
   config.effort = effort_of(settings.preset);
   config.coded_format = settings.format;
@@ -232,7 +235,7 @@ Status make_config(const EncoderSettings& settings, const Logger& log, Config& c
   config.open_gop = settings.open_gop.value_or(settings.scene_cut_threshold > 0);
   config.base_qp = base_qp_of(config);
   config.min_key_interval =
-      settings.min_key_interval.value_or(clip(settings.key_interval / 10, 1, 25));
+      settings.min_key_interval.value_or(clip(settings.key_interval / 10, 1, kUsualMinKeyInterval));
   const int kilosamples = settings.format.width * settings.format.height / 1000;
   config.log2_reduction = kilosamples >= config.effort.reduce_twice ? 2 : 1;
   TESELA_TRY(choose_scaling_list(settings.scaling_list, log, config));

@@ -51,11 +51,12 @@ struct Config {
   int log2_cell_size() const { return 3 + log2_reduction; }
 };
 
+/// Refuses a picture that is empty or beyond the limit.
+Status check_size(const PictureFormat& format);
+
 /// Refuses a buffer that cannot take what arrives between two pictures.
 Status check_buffer(const RateTarget& rate, double frame_rate);
 
 Status make_config(const EncoderSettings& settings, const Logger& log, Config& config);
-
-Status check_size(const PictureFormat& format);
 
 }  // namespace tesela

@@ -21,11 +21,18 @@ class DecodeTimes {
       times_.pop_front();
       return time;
     }
-    const int64_t lead = times_[std::min<size_t>(depth_, times_.size() - 1)] - times_.front();
-    return times_[early_++] - lead;
+    const int64_t lead = minus(times_[std::min<size_t>(depth_, times_.size() - 1)], times_.front());
+    return minus(times_[early_++], lead);
   }
 
  private:
+  /// Saturates, since a timestamp may have any value: FFmpeg's "none" is the lowest.
+  static int64_t minus(int64_t time, int64_t other) {
+    int64_t difference = 0;
+    if (!__builtin_sub_overflow(time, other, &difference)) return difference;
+    return other > 0 ? INT64_MIN : INT64_MAX;
+  }
+
   int depth_;
   int early_ = 0;  ///< Packets that had to be given a time before the first picture's.
   std::deque<int64_t> times_;

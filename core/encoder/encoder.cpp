@@ -16,13 +16,15 @@ namespace tesela {
 namespace {
 
 constexpr int kMostPicturesInFlight = 48;
-constexpr float kThriftPower = 0.8F;
 
 /// The fewer bits a video has, the larger the share of them that each saved bit is.
 float thrift_for(const Effort& effort, float bits_per_sample) {
+  constexpr float kLowestRate = 0.002F;
   constexpr float kUsualRate = 0.1F;
-  const float rate = std::clamp(bits_per_sample, 0.002F, 2.0F);
-  return effort.thrift * portable_exp2(kThriftPower * portable_log2(rate / kUsualRate));
+  constexpr float kHighestRate = 2;
+  constexpr float kPower = 0.8F;
+  const float rate = std::clamp(bits_per_sample, kLowestRate, kHighestRate);
+  return effort.thrift * portable_exp2(kPower * portable_log2(rate / kUsualRate));
 }
 
 PictureType type_of(const SliceHeader& header) {
@@ -69,26 +71,25 @@ class Pipeline final : public Encoder {
   }
 
   Status send(const InputPicture* picture) override {
+    TESELA_TRY(failure_);
     if (has_ended_)
       return picture ? invalid_argument("a picture came after the end of the input") : Status();
     if (picture == nullptr) {
       has_ended_ = true;
-      TESELA_TRY(lookahead_.finish());
     } else {
       TESELA_TRY(input_.check(*picture));
       TESELA_TRY(lookahead_.push(*picture, input_.rate()));
       packager_->expect(picture->pts);
     }
-    launch();
-    // A picture is finished here, and for a full ring, not when its tasks end or a packet is asked
-    // for. So what rate control knows at each step depends on the input alone.
-    return started_ - finished_ == std::ssize(coders_) ? finish_oldest() : Status();
+    failure_ = advance();
+    return failure_;
   }
 
   Status receive(const Packet*& packet) override {
-    while (packets_.empty() && has_ended_ && started_ > finished_) TESELA_TRY(finish_oldest());
+    while (failure_.ok() && packets_.empty() && has_ended_ && started_ > finished_)
+      failure_ = finish_oldest();
     packet = nullptr;
-    if (packets_.empty()) return {};
+    if (packets_.empty()) return failure_;
     packet_ = std::move(packets_.front());
     packets_.pop_front();
     packet = &packet_;
@@ -107,6 +108,14 @@ class Pipeline final : public Encoder {
     auto& coder = coders_[order % coders_.size()];
     if (!coder) coder = std::make_unique<PictureCoder<Pixel>>(workshop_);
     return *coder;
+  }
+
+  Status advance() {
+    TESELA_TRY(lookahead_.advance(has_ended_));
+    launch();
+    // A picture is finished here, and for a full ring, not when its tasks end or a packet is asked
+    // for. So what rate control knows at each step depends on the input alone.
+    return started_ - finished_ == std::ssize(coders_) ? finish_oldest() : Status();
   }
 
   void choose_qp(PictureJob& job) {
@@ -202,6 +211,8 @@ class Pipeline final : public Encoder {
   std::deque<Packet> packets_;
   Packet packet_;  ///< The one that the caller has.
   bool has_ended_ = false;
+  /// Work that failed is left half done, with its tasks still queued, so none may follow it.
+  Status failure_;
   std::vector<uint8_t> headers_;
 };
 

@@ -65,6 +65,8 @@ class Encoder {
   virtual int reorder_depth() const = 0;
 
   /// Takes a picture; null ends the input. One `receive` after each call keeps the queue bounded.
+  /// A picture that is refused as invalid is left out. Any other error is final: all later calls
+  /// give it again, once the finished packets have been received.
   virtual Status send(const InputPicture* picture) = 0;
   /// Gives the next packet, valid until the next call. Null asks for more input or, after the end
   /// of the input, means that all is done.

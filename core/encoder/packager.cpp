@@ -171,20 +171,22 @@ class TeselaPackager final : public Packager {
 
 Status Packager::write_parameter_sets() {
   const EncoderSettings& settings = config_.settings;
-  const auto add_bits = [this](NalType type) {
-    add_unit(type, bits_.bytes());
-    bits_.clear();
-  };
-  bits_.clear();
   if (settings.codec == Codec::hevc) {
+    bits_.clear();
     TESELA_TRY(write_vps(Vps(sets_.sps), bits_));
-    add_bits(NalType::vps);
+    add_unit(NalType::vps, bits_.bytes());
   }
+  bits_.clear();
   TESELA_TRY(write_sps(sets_.sps, bits_, settings.matrix_method));
-  add_bits(NalType::sps);
-  for (const Pps& pps : sets_.pps) {
-    TESELA_TRY(write_pps(pps, bits_, {settings.codec, settings.matrix_method}));
-    add_bits(NalType::pps);
+  add_unit(NalType::sps, bits_.bytes());
+  return write_picture_parameters(sets_.pps);
+}
+
+Status Packager::write_picture_parameters(std::span<const Pps> sets) {
+  for (const Pps& pps : sets) {
+    bits_.clear();
+    TESELA_TRY(write_pps(pps, bits_, {config_.settings.codec, config_.settings.matrix_method}));
+    add_unit(NalType::pps, bits_.bytes());
   }
   return {};
 }
@@ -199,13 +201,7 @@ size_t Packager::commit(const FinishedPicture& picture, size_t filler,
 
 Status Packager::write_picture(const FinishedPicture& picture, SeiMessages messages) {
   const PictureJob& job = picture.job;
-  if (job.sends_scene_lists) {
-    for (const Pps& pps : job.scene_lists->pps) {
-      bits_.clear();
-      TESELA_TRY(write_pps(pps, bits_, {config_.settings.codec, config_.settings.matrix_method}));
-      add_unit(NalType::pps, bits_.bytes());
-    }
-  }
+  if (job.sends_scene_lists) TESELA_TRY(write_picture_parameters(job.scene_lists->pps));
   const UnitSink sink = [this](NalType type, std::span<const uint8_t> payload) {
     add_unit(type, payload);
   };

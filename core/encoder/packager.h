@@ -54,6 +54,8 @@ class Packager {
   Status write_picture(const FinishedPicture& picture, SeiMessages messages = {});
 
  private:
+  Status write_picture_parameters(std::span<const Pps> sets);
+  /// The part of `commit` that depends on the format.
   virtual size_t emit(const FinishedPicture& picture, size_t filler,
                       std::deque<Packet>& packets) = 0;
   /// Writes what comes before a slice header.

@@ -62,8 +62,8 @@ Pps make_pps(const Config& config) {
   pps.initial_qp = legal_qp(config.coded_format, config.base_qp);
   pps.transform_skip = config.transform_skip;
   pps.cu_qp_delta = config.varies_qp();
-  pps.cu_qp_delta_depth = std::max(0, config.log2_ctu_size - kLog2QuantisationGroup);
-  if (!pps.cu_qp_delta) pps.cu_qp_delta_depth = 0;
+  if (pps.cu_qp_delta)
+    pps.cu_qp_delta_depth = std::max(0, config.log2_ctu_size - kLog2QuantisationGroup);
   pps.chroma_qp_offset.fill(config.chroma_qp_offset);
   pps.transquant_bypass = config.settings.lossless;
   pps.wavefronts = config.settings.wavefronts;

@@ -15,6 +15,9 @@ constexpr int kSpareReach = 64 - kFilterLag;
 constexpr int kContextLead = 2;
 /// A row that has caught up with the one above waits for this many more CTUs than it needs.
 constexpr int kRestartSlack = 2;
+/// A CTU may refer to the one above and to its right.
+constexpr int kWavefrontLead = 2;
+/// The priorities of a picture: enough for the rows of the smallest CTUs in the tallest picture.
 constexpr int kTasksPerPicture = 2048;
 
 }  // namespace
@@ -36,7 +39,7 @@ template <typename Pixel>
 void PictureCoder<Pixel>::start(int64_t order) {
   const Sps& sps = workshop_.sps;
   const PlannedPicture& plan = job_.plan;
-  if (plan.is_filtered()) filtered_.allocate(sps.format, 16);
+  if (plan.is_filtered()) filtered_.allocate(sps.format, kFilterBlock);
   context_ = {&workshop_.config,
               &plan,
               plan.is_filtered() ? &filtered_ : &plan.source->picture,
@@ -92,7 +95,8 @@ Wait PictureCoder<Pixel>::begin_row(Row& row) {
   if (!std::exchange(row.has_source, true) && !is_abandoned_) {
     const int top = row.index * sps.ctu_size();
     filter_temporally(workshop_.config, workshop_.kernels, job_.plan, job_.base_qp, top,
-                      std::min(top + sps.ctu_size(), align_up(sps.format.height, 16)), filtered_);
+                      std::min(top + sps.ctu_size(), align_up(sps.format.height, kFilterBlock)),
+                      filtered_);
   }
   if (row.index > 0) {
     const Progress& above = rows_[row.index - 1].searched;
@@ -150,8 +154,8 @@ Wait PictureCoder<Pixel>::search_row(Row& row, int thread) {
   const int lead = std::min(kContextLead, columns);
   const Progress* above = row.index > 0 ? &rows_[row.index - 1].searched : nullptr;
   for (int column = row.searched.value(); column < columns; ++column) {
-    if (above != nullptr && !above->reached(std::min(column + 2, columns))) {
-      return {above, std::min(column + 2 + kRestartSlack, columns)};
+    if (above != nullptr && !above->reached(std::min(column + kWavefrontLead, columns))) {
+      return {above, std::min(column + kWavefrontLead + kRestartSlack, columns)};
     }
     // Only after the waits, since what they waited for may have been abandoned too.
     if (is_abandoned_) {

@@ -26,9 +26,9 @@ struct Effort {
   int intra_trials;  ///< Modes that are coded to find their true cost.
   // Both
   int log2_smallest;  ///< The smallest coding unit that is tried in inter pictures.
-  int rdoq;
-  int sao_effort;  ///< 0 is off.
-  float thrift;    ///< A search step must promise this many bits for a unit of time.
+  int rdoq;           ///< 0: levels are rounded; 1: they are chosen by rate and distortion.
+  int sao_effort;     ///< 0 is off.
+  float thrift;       ///< A search step must promise this many bits for a unit of time.
 };
 
 Effort effort_of(Preset preset);

@@ -15,8 +15,10 @@ struct PlaneStatistics {
   float deviation = 0;
 };
 
-/// An input picture, and what the lookahead finds out about it. Grids have one cell for each 8x8
-/// block of `reduced`.
+/// The side of the lookahead's cells, in samples of the reduced picture.
+inline constexpr int kCellSize = 8;
+
+/// An input picture, and what the lookahead finds out about it. Grids have a value for each cell.
 struct SourcePicture {
   static constexpr int kMargin = 48;
   static constexpr int kReducedMargin = 32;

@@ -197,6 +197,25 @@ TEST(Encoder, FitsMatricesAgainWhereANewSceneNeedsThem) {
   EXPECT_GT(parameter_sets(4), parameter_sets(0));
 }
 
+TEST(Encoder, TheStrongestRegionsOfInterestOverflowNothing) {
+  const Scene scene = [](int plane, int x, int y, int time) {
+    if (x < 32 && y < 32) return 200 + (x + time) % 3;
+    return hashed(x, y, time + plane) < 128 ? 0 : 255;
+  };
+  for (const float offset : {-100.0F, 100.0F}) {
+    for (const int depth : {8, 12}) {
+      EncoderSettings settings;
+      settings.format = {128, 64, ChromaFormat::yuv420, depth, depth};
+      settings.tune = Tune::ssim;
+      settings.aq_strength = 3;
+      settings.crf = offset < 0 ? 0 : 51;
+      settings.scaling_list = "auto";
+      settings.picture_hash = true;
+      expect_exact_decoding(encode_scene(settings, scene, 4, {{{0, 0, 128, 64}, offset}}));
+    }
+  }
+}
+
 TEST(Encoder, RefusesSamplesBeyondTheDepth) {
   EncoderSettings settings = small_settings();
   settings.format = {8, 8, ChromaFormat::grey, 10, 10};
@@ -207,6 +226,8 @@ TEST(Encoder, RefusesSamplesBeyondTheDepth) {
   InputPicture input;
   input.planes[0] = {reinterpret_cast<const uint8_t*>(samples.data()), 16};
   EXPECT_NE(encoder->send(&input).message().find("more than 10 bits"), std::string::npos);
+  samples[27] = 1023;
+  EXPECT_TRUE(encoder->send(&input).ok());
 }
 
 }  // namespace

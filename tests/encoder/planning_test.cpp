@@ -24,6 +24,43 @@ TEST(DecodeTimes, NeedNoMorePicturesThanThereAre) {
   EXPECT_EQ(times.next(), 7);
 }
 
+TEST(DecodeTimes, DoNotWrapAroundAtTheEndsOfTheRange) {
+  DecodeTimes times(1);
+  times.add(INT64_MIN + 1);
+  times.add(INT64_MAX);
+  EXPECT_EQ(times.next(), INT64_MIN);
+  EXPECT_EQ(times.next(), INT64_MIN + 1);
+}
+
+TEST(Conformance, TellsWhenAGivenLevelNeedsTheHighTier) {
+  for (const int kilobits : {20000, 20001}) {
+    EncoderSettings settings;
+    settings.format = {1920, 1080};
+    settings.level = 4.1;
+    settings.bit_rate = kilobits;
+    std::string messages;
+    const Logger log([&](LogLevel, const std::string& message) { messages += message; });
+    Config config;
+    ASSERT_TRUE(make_config(settings, log, config).ok());
+    EXPECT_EQ(config.profile.high_tier, kilobits > 20000);
+    EXPECT_EQ(messages.find("High tier") != std::string::npos, kilobits > 20000);
+  }
+}
+
+TEST(Conformance, NoLevelHasMoreThan300PicturesASecond) {
+  EncoderSettings settings;
+  settings.format = {64, 64};
+  const auto level_at = [&](Rational frame_rate) {
+    settings.frame_rate = frame_rate;
+    Config config;
+    return make_config(settings, {}, config).ok() ? config.profile.level : 0;
+  };
+  EXPECT_EQ(level_at({300, 1}), 60);
+  EXPECT_EQ(level_at({601, 2}), kUnlimitedLevel);
+  settings.level = 6.2;
+  EXPECT_EQ(level_at({601, 2}), 0);
+}
+
 Config medium_config() {
   EncoderSettings settings;
   settings.format = {1920, 1080};

@@ -56,7 +56,7 @@ inline void paint(const Scene& scene, int time, Picture& picture) {
 
 /// The packets of `count` pictures, whose timestamps are their numbers.
 inline std::vector<Packet> encode_scene(const EncoderSettings& settings, const Scene& scene,
-                                        int count) {
+                                        int count, const std::vector<Region>& regions = {}) {
   std::unique_ptr<Encoder> encoder;
   const Status opened = Encoder::open(settings, {}, encoder);
   EXPECT_TRUE(opened.ok()) << opened.message();
@@ -69,6 +69,7 @@ inline std::vector<Packet> encode_scene(const EncoderSettings& settings, const S
     if (time < count) paint(scene, time, picture);
     input.planes = {picture.bytes(0), picture.bytes(1), picture.bytes(2)};
     input.pts = time;
+    input.regions = regions;
     EXPECT_TRUE(encoder->send(time < count ? &input : nullptr).ok());
     for (const Packet* packet = nullptr; encoder->receive(packet).ok() && packet != nullptr;) {
       packets.push_back(*packet);

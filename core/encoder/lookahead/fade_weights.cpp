@@ -11,6 +11,9 @@ namespace {
 constexpr int kUnit = 1 << kLog2WeightDenominator;
 /// Weights must remove at least one part in this many of the error.
 constexpr int kLeastGain = 16;
+/// In a picture with more columns of cells than the first, only every so many are compared.
+constexpr int kMostDenseColumns = 16;
+constexpr int kSparseStep = 3;
 
 /// The offset is for 8-bit samples.
 Weight fit(PlaneStatistics from, PlaneStatistics to, int bit_depth, bool is_chroma) {
@@ -26,21 +29,20 @@ Weight fit(PlaneStatistics from, PlaneStatistics to, int bit_depth, bool is_chro
 /// Compares errors on a sample of the cells, moved as the lookahead found.
 bool is_worthwhile(const PlannedPicture& picture, int distance, const Picture& reference,
                    Weight weight) {
-  const MotionField& field =
-      distance < 0 && picture.to_future ? *picture.to_future : *picture.to_past;
+  const MotionField& field = picture.field_towards(distance);
   const Plane<const uint8_t> own = picture.source->reduced.plane<uint8_t>(0);
-  const int step = field.cells().columns() > 16 ? 3 : 1;
+  const int step = field.cells().columns() > kMostDenseColumns ? kSparseStep : 1;
   int64_t plain = 0;
   int64_t weighted = 0;
   for (int row = 0; row < field.cells().rows(); row += step) {
     for (int column = 0; column < field.cells().columns(); column += step) {
-      const Block cell{8 * column, 8 * row, 8, 8};
+      const Block cell = cell_area(column, row);
       const Vector far = stretch(field.cells()(column, row).vector, distance, field.distance());
       const Vector vector = VectorRange::within(reference, cell).clamp(far.x + 2, far.y + 2);
       const Plane<const uint8_t> other =
           reference.plane<uint8_t>(0).at(vector.x >> 2, vector.y >> 2);
-      for (int y = cell.y; y < cell.y + 8; y += 2) {
-        for (int x = cell.x; x < cell.x + 8; ++x) {
+      for (int y = cell.y; y < cell.y + cell.height; y += 2) {
+        for (int x = cell.x; x < cell.x + cell.width; ++x) {
           const int scaled =
               ((other(x, y) * weight.scale + kUnit / 2) >> kLog2WeightDenominator) + weight.offset;
           plain += std::abs(own(x, y) - other(x, y));

@@ -8,6 +8,8 @@ namespace {
 
 /// Fast motion and noise keep novelty high; a cut makes it jump by at least this.
 constexpr float kLeastJump = 0.2F;
+/// The novelty that makes a cut falls from 1 by this for each step of `scenecut`.
+constexpr float kNoveltyPerSensitivity = 0.005F;
 /// Order counts start again at a closed key picture, and must fit 31 bits.
 constexpr int64_t kLongestSequence = 1 << 29;
 
@@ -19,7 +21,7 @@ float novelty_of(const MotionField& field, const SourcePicture& picture) {
 }  // namespace
 
 float KeyPlacement::cut_threshold() const {
-  return 1 - 0.005F * static_cast<float>(config_.settings.scene_cut_threshold);
+  return 1 - kNoveltyPerSensitivity * static_cast<float>(config_.settings.scene_cut_threshold);
 }
 
 Status KeyPlacement::detect_cut(std::span<Arrival> arrivals, size_t index) {

@@ -14,6 +14,10 @@ namespace {
 
 /// Importance is worked out again for each batch of pictures, so batches should not be tiny.
 constexpr int kSmallestBatch = 8;
+/// A scene is taken to last at most this long after the planned pictures.
+constexpr int kMostPicturesBeyond = 64;
+/// However short the groups are, an anchor is filtered if its number is a multiple of this.
+constexpr int kRegularFilterInterval = 8;
 
 }  // namespace
 
@@ -84,15 +88,8 @@ Status Lookahead::push(const InputPicture& input, const RateTarget& target) {
     arrivals_.back().to_previous = fields_.start(
         {.picture = arrival.source.get(), .reference = arrivals_.rbegin()[1].source.get()});
   }
-  // A lone thread analyses the picture now, while it is in cache.
-  if (scheduler_.threads() == 1) {
-    TESELA_TRY(arrivals_.size() > 1 ? fields_.finish(*arrivals_.back().to_previous)
-                                    : scheduler_.help_until(arrival.source->analysed, 1));
-  }
-  return advance(false);
+  return {};
 }
-
-Status Lookahead::finish() { return advance(true); }
 
 /// The pictures up to the next place where an anchor must stand; 0 if that is not known yet.
 size_t Lookahead::run_length(bool is_at_end) const {
@@ -113,18 +110,12 @@ Status Lookahead::plan_run(size_t length) {
   return {};
 }
 
-Status Lookahead::advance(bool is_at_end) {
-  const Effort& effort = config_.effort;
-  const bool is_live = effort.b_pictures == 0 && effort.lookahead == 0;
-  const size_t unjudged = is_at_end || is_live ? 0 : KeyPlacement::kLongestFlash;
-  // Judging waits for motion, so it is put off until there is a whole group to plan.
-  const size_t wanted = unjudged + static_cast<size_t>(config_.longest_group()) + (pushed_ > 1);
-  if (!is_at_end && arrivals_.size() < wanted) return {};
-
+/// Judges all but the last `unjudged` pictures. The very first is a group of its own.
+Status Lookahead::judge_arrivals(size_t unjudged) {
   for (; judged_ + unjudged < arrivals_.size(); ++judged_) {
     TESELA_TRY(keys_.judge(arrivals_, judged_));
     const Arrival& arrival = arrivals_[judged_];
-    if (effort.filter_radius > 0)
+    if (config_.effort.filter_radius > 0)
       history_.push_back({arrival.source, nullptr, arrival.starts_scene});
     if (arrival.source->number == 0) {
       TESELA_TRY(scheduler_.help_until(arrival.source->analysed, 1));
@@ -135,6 +126,24 @@ Status Lookahead::advance(bool is_at_end) {
                           .to_future = nullptr});
     }
   }
+  return {};
+}
+
+Status Lookahead::advance(bool is_at_end) {
+  // A lone thread analyses the new picture now, while it is in cache.
+  if (!is_at_end && scheduler_.threads() == 1) {
+    const Arrival& newest = arrivals_.back();
+    TESELA_TRY(newest.to_previous ? fields_.finish(*newest.to_previous)
+                                  : scheduler_.help_until(newest.source->analysed, 1));
+  }
+  const Effort& effort = config_.effort;
+  const bool is_live = effort.b_pictures == 0 && effort.lookahead == 0;
+  const size_t unjudged = is_at_end || is_live ? 0 : KeyPlacement::kLongestFlash;
+  // Judging waits for motion, so it is put off until there is a whole group to plan.
+  const size_t wanted = unjudged + static_cast<size_t>(config_.longest_group()) + (pushed_ > 1);
+  if (!is_at_end && arrivals_.size() < wanted) return {};
+
+  TESELA_TRY(judge_arrivals(unjudged));
   while (const size_t length = run_length(is_at_end)) TESELA_TRY(plan_run(length));
 
   const auto held =
@@ -146,19 +155,19 @@ Status Lookahead::advance(bool is_at_end) {
   return {};
 }
 
-/// Estimates the bits of the planned pictures. The first `count` of them then join the past.
+/// The bits for a luma sample, over the past and the planned pictures. The first `count` of those
+/// then join the past.
 float Lookahead::estimate_rate(size_t count) {
   constexpr float kFading = 0.99F;
   float bits = 0;
   for (size_t index = 0; index < planned_.size(); ++index) {
-    PlannedPicture& picture = planned_[index];
-    picture.estimated_bits =
-        estimate_bits(config_, picture, picture_qp(config_, picture, base_qp_));
+    const PlannedPicture& picture = planned_[index];
+    const float estimate = estimate_bits(config_, picture, picture_qp(config_, picture, base_qp_));
     if (index < count) {
-      past_bits_ = kFading * past_bits_ + picture.estimated_bits;
+      past_bits_ = kFading * past_bits_ + estimate;
       past_pictures_ = kFading * past_pictures_ + 1;
     } else {
-      bits += picture.estimated_bits;
+      bits += estimate;
     }
   }
   const auto samples = static_cast<float>(config_.coded_format.width * config_.coded_format.height);
@@ -169,11 +178,11 @@ float Lookahead::estimate_rate(size_t count) {
 void Lookahead::weigh(bool is_at_end) {
   if (config_.propagation) {
     const int64_t until_key = keys_.next_due() - arrivals_.front().source->number;
-    const auto beyond = static_cast<int>(std::min<int64_t>(until_key, 64));
+    const auto beyond = static_cast<int>(std::min<int64_t>(until_key, kMostPicturesBeyond));
     propagate_importance(planned_, base_qp_, is_at_end ? 0 : beyond);
-  }
-  for (PlannedPicture& picture : planned_) {
-    if (!config_.propagation) picture.source->importance = picture.source->visibility;
+  } else {
+    for (PlannedPicture& picture : planned_)
+      picture.source->importance = picture.source->visibility;
   }
 }
 
@@ -220,7 +229,7 @@ void Lookahead::attach_neighbours(PlannedPicture& picture) const {
   if (effort.filter_radius == 0 || config_.settings.key_interval == 1) return;
   const int span = picture.to_past ? picture.to_past->distance() : INT_MAX;
   const int least_span = picture.is_anchor() ? effort.filter_span / 2 : effort.filter_span;
-  const bool is_regular = picture.is_anchor() && picture.number() % 8 == 0;
+  const bool is_regular = picture.is_anchor() && picture.number() % kRegularFilterInterval == 0;
   if (span < least_span && !picture.starts_scene && !is_regular) return;
 
   const auto own = static_cast<int>(picture.number() - history_.front().source->number);

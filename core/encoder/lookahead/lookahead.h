@@ -20,9 +20,10 @@ class Lookahead {
   Lookahead(const Config& config, Scheduler& scheduler, InstructionSet set, RateControl* rate);
   ~Lookahead();
 
+  /// Copies a picture, and starts to analyse it. If it is refused, nothing has changed.
   Status push(const InputPicture& input, const RateTarget& target);
-  /// Ends the input, which makes all pictures ready.
-  Status finish();
+  /// Call it after each picture, and at the end, which makes all pictures ready. An error is final.
+  Status advance(bool is_at_end);
 
   /// The pictures whose plan is final, in coding order and in whole groups. The caller takes them.
   std::deque<PlannedPicture>& ready() { return ready_; }
@@ -30,7 +31,7 @@ class Lookahead {
  private:
   class Analyser;
 
-  Status advance(bool is_at_end);
+  Status judge_arrivals(size_t unjudged);
   size_t run_length(bool is_at_end) const;
   Status plan_run(size_t length);
   void weigh(bool is_at_end);

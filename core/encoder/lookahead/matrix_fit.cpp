@@ -19,6 +19,13 @@ constexpr float kFitLambda = 0.1155F;
 /// Bits that a factor must save for each nonzero level, beyond what it seems to: the search adapts
 /// to flat matrices better than this model does.
 constexpr float kScepticism = 0.4F;
+/// What it costs to send a factor that is not flat.
+constexpr int kFactorBits = 8;
+/// These two, in steps, imitate the search's choice of levels.
+constexpr float kDeadZone = 0.7F;
+constexpr float kRounding = 0.42F;
+/// See MatchTarget::bit_cost; for 8-bit samples.
+constexpr int kMatchBitCost = 64;
 
 constexpr int band_of(int x, int y, int log2_size) {
   const int eighths = (8 * (x + y)) >> log2_size;
@@ -34,7 +41,7 @@ class Trial {
   /// contexts do it.
   void add(float steps, float factor, int activity) {
     const float scaled = steps * kFlatFactor / factor;
-    const int level = scaled < 0.7F ? 0 : static_cast<int>(scaled + 0.42F);
+    const int level = scaled < kDeadZone ? 0 : static_cast<int>(scaled + kRounding);
     const float error = steps - static_cast<float>(level) * factor / kFlatFactor;
     const int escape_bits = level > 3 ? floor_log2(level) : 0;
     plain_bits_ += error * error / kFitLambda + static_cast<float>((level > 0) + escape_bits);
@@ -59,6 +66,7 @@ class Trial {
  private:
   double plain_bits_ = 0;
   int levels_ = 0;
+  /// Of the levels up to 3, and then of each doubling.
   std::array<std::array<int, 34>, kActivities> counts_{};
 };
 
@@ -86,7 +94,8 @@ class MatrixFitter {
     double saved = 0;
     for (int band = 0; band < kBands; ++band) {
       const auto& trials = trials_[band];
-      double best = trials[0].cost() - kScepticism * static_cast<float>(trials[0].levels()) - 8;
+      double best =
+          trials[0].cost() - kScepticism * static_cast<float>(trials[0].levels()) - kFactorBits;
       saved += best;
       factors[band] = kFlatFactor;
       for (size_t index = 1; index < kFactors.size(); ++index) {
@@ -123,9 +132,9 @@ class MatrixFitter {
                                  depth,
                                  VectorRange::within(other->picture, block),
                                  {},
-                                 64 << (depth - 8)});
+                                 kMatchBitCost << (depth - 8)});
     matcher.try_start({});
-    matcher.descend(16);
+    matcher.descend();
     matcher.begin_fractions(false);
     forward(coefficients_, source, matcher.predict(matcher.best()), depth);
   }
@@ -137,8 +146,9 @@ class MatrixFitter {
     // Later pictures, which the inter matrices serve, matter less than the one that starts a scene.
     const float doublings = portable_log2(picture_.importance(block.x >> cell, block.y >> cell)) /
                             (other ? 2.0F : 1.0F);
-    const float to_steps =
-        1 / (step_of(qp_ - kQpPerDoubling * doublings) * static_cast<float>(128 >> log2_size));
+    const float qp = std::max(qp_ - kQpPerDoubling * doublings, kLowestIdealQp);
+    const int transform_gain = 128 >> log2_size;
+    const float to_steps = 1 / (step_of(qp) * static_cast<float>(transform_gain));
     const std::span coefficients(coefficients_, 1U << 2 * log2_size);
     const auto large = static_cast<int>(std::ranges::count_if(coefficients, [&](int value) {
       return static_cast<float>(std::abs(value)) * to_steps > 1;

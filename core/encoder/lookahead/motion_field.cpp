@@ -11,7 +11,13 @@ namespace {
 constexpr int kFieldBitCost = 24;
 /// A block with less absolute error than this is as good as found.
 constexpr uint32_t kFoundError = 32;
-constexpr int kExploreRadius = 24;
+/// With no other field to start from, a wider search follows if the error is above this plus a
+/// third of the intra cost.
+constexpr uint32_t kLostError = 128;
+
+Plane<const uint8_t> samples_of(const SourcePicture& picture, const Block& cell) {
+  return picture.reduced.plane<uint8_t>(0).at(cell.x, cell.y);
+}
 
 }  // namespace
 
@@ -26,24 +32,56 @@ void MotionField::start(Scheduler& scheduler, const EncoderKernels<uint8_t>& ker
 }
 
 Vector MotionField::vector_at(int column, int row, Vector vector) const {
-  return cells_(clip(column + ((vector.x + 16) >> 5), 0, cells_.columns() - 1),
-                clip(row + ((vector.y + 16) >> 5), 0, cells_.rows() - 1))
+  const auto in_cells = [](int quarters) {
+    return (quarters + kCellQuarters / 2) >> kLog2CellQuarters;
+  };
+  return cells_(clip(column + in_cells(vector.x), 0, cells_.columns() - 1),
+                clip(row + in_cells(vector.y), 0, cells_.rows() - 1))
       .vector;
 }
 
+void MotionField::try_other_starts(int column, int row, BlockMatcher<uint8_t>& matcher) const {
+  matcher.try_start({});
+  if (row > 0 && column + 1 < cells_.columns()) {
+    matcher.try_start(cells_(column + 1, row - 1).vector);
+  }
+  if (request_.first_leg != nullptr) {
+    const Vector first = request_.first_leg->cells_(column, row).vector;
+    matcher.try_start(first + request_.second_leg->vector_at(column, row, first));
+  }
+  if (request_.reverse != nullptr) {
+    const Vector guess = Vector() - request_.reverse->cells_(column, row).vector;
+    matcher.try_start(Vector() - request_.reverse->vector_at(column, row, guess));
+  }
+}
+
+uint32_t MotionField::error_with_partner(int column, int row,
+                                         Plane<const uint8_t> prediction) const {
+  const Block cell = cell_area(column, row);
+  const Plane<const uint8_t> source = samples_of(*request_.picture, cell);
+  const MotionField& partner = *request_.partner;
+  BlockMatcher<uint8_t> matcher(
+      *kernels_,
+      {source, samples_of(*partner.request_.reference, cell), kCellSize, kCellSize, 8, {}, {}, 0});
+  alignas(64) uint8_t samples[kCellSize * kCellSize];
+  const Plane<uint8_t> mean{samples, kCellSize};
+  kernels_->inter.average_samples(mean, prediction,
+                                  matcher.predict(partner.cells_(column, row).vector),
+                                  {kCellSize, kCellSize, 0, 0, 8});
+  return kernels_->distortion.satd[width_class(kCellSize)](source, mean, kCellSize);
+}
+
 FieldCell MotionField::search(int column, int row) const {
-  const Block block{8 * column, 8 * row, 8, 8};
-  const Picture& reference = request_.reference->reduced;
-  const Plane<const uint8_t> source =
-      request_.picture->reduced.plane<uint8_t>(0).at(block.x, block.y);
+  const Block cell = cell_area(column, row);
+  const Plane<const uint8_t> source = samples_of(*request_.picture, cell);
   const Vector above = row > 0 ? cells_(column, row - 1).vector : Vector();
   const Vector left = column > 0 ? cells_(column - 1, row).vector : above;
   BlockMatcher<uint8_t> matcher(*kernels_, {source,
-                                            reference.plane<uint8_t>(0).at(block.x, block.y),
+                                            samples_of(*request_.reference, cell),
+                                            kCellSize,
+                                            kCellSize,
                                             8,
-                                            8,
-                                            8,
-                                            VectorRange::within(reference, block),
+                                            VectorRange::within(request_.reference->reduced, cell),
                                             {left, above},
                                             kFieldBitCost});
 
@@ -51,42 +89,23 @@ FieldCell MotionField::search(int column, int row) const {
   const auto is_found = [&] { return matcher.error() < kFoundError; };
   if (!is_found()) {
     matcher.try_start(above);
-    matcher.try_start({});
-    if (row > 0 && column + 1 < cells_.columns()) {
-      matcher.try_start(cells_(column + 1, row - 1).vector);
-    }
-    if (request_.first_leg != nullptr) {
-      const Vector first = request_.first_leg->cells_(column, row).vector;
-      matcher.try_start(first + request_.second_leg->vector_at(column, row, first));
-    }
-    if (request_.reverse != nullptr) {
-      const Vector guess = Vector() - request_.reverse->cells_(column, row).vector;
-      matcher.try_start(Vector() - request_.reverse->vector_at(column, row, guess));
-    }
+    try_other_starts(column, row, matcher);
   }
   if (!is_found()) {
-    matcher.descend(16);
+    matcher.descend();
     const bool has_seeds = request_.first_leg != nullptr || request_.reverse != nullptr;
     const uint32_t intra_cost = request_.picture->intra_cost(column, row);
-    if (!has_seeds && matcher.error() > 128 + intra_cost / 3) matcher.explore(kExploreRadius);
+    if (!has_seeds && matcher.error() > kLostError + intra_cost / 3) matcher.explore();
   }
   matcher.begin_fractions(false);
 
   const Vector vector = matcher.best();
   const uint32_t rate = matcher.cost() - matcher.error();
-  const auto satd = kernels_->distortion.satd[width_class(8)];
   const Plane<const uint8_t> prediction = matcher.predict(vector);
-  const auto cost = static_cast<uint16_t>(satd(source, prediction, 8) + rate);
+  const auto satd = kernels_->distortion.satd[width_class(kCellSize)];
+  const auto cost = static_cast<uint16_t>(satd(source, prediction, kCellSize) + rate);
   if (request_.partner == nullptr || is_found()) return {vector, cost, UINT16_MAX};
-
-  const Picture& other = request_.partner->request_.reference->reduced;
-  BlockMatcher<uint8_t> partner(
-      *kernels_, {source, other.plane<uint8_t>(0).at(block.x, block.y), 8, 8, 8, {}, {}, 0});
-  alignas(64) uint8_t mean[64];
-  kernels_->inter.average_samples({mean, 8}, prediction,
-                                  partner.predict(request_.partner->cells_(column, row).vector),
-                                  {8, 8, 0, 0, 8});
-  return {vector, cost, static_cast<uint16_t>(satd(source, {mean, 8}, 8) + rate)};
+  return {vector, cost, static_cast<uint16_t>(error_with_partner(column, row, prediction) + rate)};
 }
 
 Wait MotionField::run(int /*thread*/) {

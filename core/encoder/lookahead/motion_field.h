@@ -11,6 +11,19 @@
 
 namespace tesela {
 
+/// A cell is 2 to this power long in the units of a vector, which are quarter samples.
+inline constexpr int kLog2CellQuarters = 5;
+inline constexpr int kCellQuarters = 1 << kLog2CellQuarters;
+static_assert(kCellQuarters == 4 * kCellSize);
+
+/// In the reduced picture.
+constexpr Block cell_area(int column, int row) {
+  return {kCellSize * column, kCellSize * row, kCellSize, kCellSize};
+}
+
+template <typename Pixel>
+class BlockMatcher;
+
 struct FieldCell {
   Vector vector;     ///< In quarter samples of the reduced picture.
   uint16_t cost;     ///< SATD and the vector's bits.
@@ -43,6 +56,9 @@ class MotionField : public Task {
 
  private:
   FieldCell search(int column, int row) const;
+  void try_other_starts(int column, int row, BlockMatcher<uint8_t>& matcher) const;
+  /// The SATD of the mean of `prediction` and the partner's.
+  uint32_t error_with_partner(int column, int row, Plane<const uint8_t> prediction) const;
   /// The vector of the cell nearest to where `vector` points from cell (column, row).
   Vector vector_at(int column, int row, Vector vector) const;
 
@@ -64,8 +80,6 @@ class FieldFactory {
   static constexpr int64_t kPriority = -1;
 
   FieldFactory(Scheduler& scheduler, InstructionSet set) : scheduler_(scheduler), kernels_(set) {}
-
-  const EncoderKernels<uint8_t>& kernels() const { return kernels_; }
 
   /// Hold the field until it is done.
   FieldPointer start(const MotionField::Request& request) {

@@ -20,8 +20,8 @@ void reduce(const Config& config, const EncoderKernels<Pixel>& kernels,
             const EncoderKernels<uint8_t>& reduced_kernels, SourcePicture& source) {
   const PictureFormat& format = source.picture.format();
   const int cell = 1 << config.log2_cell_size();
-  const int width = 8 * divide_up(format.width, cell);
-  const int height = 8 * divide_up(format.height, cell);
+  const int width = kCellSize * divide_up(format.width, cell);
+  const int height = kCellSize * divide_up(format.height, cell);
   source.reduced.allocate({width, height, ChromaFormat::grey}, SourcePicture::kReducedMargin);
   const Plane<const Pixel> luma = source.picture.plane<Pixel>(0);
   const Plane<uint8_t> out = source.reduced.plane<uint8_t>(0);
@@ -42,6 +42,7 @@ void reduce(const Config& config, const EncoderKernels<Pixel>& kernels,
 }
 
 uint32_t intra_cost_of(const EncoderKernels<uint8_t>& kernels, Plane<const uint8_t> block) {
+  constexpr uint32_t kFlatCost = 16;
   IntraEdge<uint8_t> edge;
   std::copy_n(&block(-1, -1), 17, edge.corner());
   for (int y = 0; y <= 8; ++y) edge.corner()[-1 - y] = block(-1, std::min(y, 7));
@@ -50,7 +51,7 @@ uint32_t intra_cost_of(const EncoderKernels<uint8_t>& kernels, Plane<const uint8
   for (const int mode : {kPlanarMode, kHorizontalMode, kVerticalMode}) {
     kernels.intra.predict[1]({prediction, 8}, edge, mode, true, 8);
     best = std::min(best, kernels.distortion.satd[width_class(8)](block, {prediction, 8}, 8));
-    if (best < 16) break;
+    if (best < kFlatCost) break;
   }
   return best;
 }
@@ -60,11 +61,13 @@ void estimate_intra_costs(const EncoderKernels<uint8_t>& kernels, SourcePicture&
   constexpr uint32_t kModeCost = 8;
   const Plane<const uint8_t> reduced = source.reduced.plane<uint8_t>(0);
   Grid<uint16_t>& costs = source.intra_cost;
-  costs.resize(source.reduced.format().width / 8, source.reduced.format().height / 8);
+  costs.resize(source.reduced.format().width / kCellSize,
+               source.reduced.format().height / kCellSize);
   source.total_intra_cost = 0;
   for (int row = 0; row < costs.rows(); ++row) {
     for (int column = 0; column < costs.columns(); ++column) {
-      const uint32_t cost = intra_cost_of(kernels, reduced.at(8 * column, 8 * row)) + kModeCost;
+      const uint32_t cost =
+          intra_cost_of(kernels, reduced.at(kCellSize * column, kCellSize * row)) + kModeCost;
       costs(column, row) = static_cast<uint16_t>(cost);
       source.total_intra_cost += cost;
     }

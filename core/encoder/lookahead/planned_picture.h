@@ -29,7 +29,6 @@ struct PlannedPicture {
   FieldPointer to_future;
   /// The pictures of its scene for the temporal filter: earlier, then later ones, nearest first.
   std::array<std::array<std::shared_ptr<const SourcePicture>, kMaxFilterRadius>, 2> neighbours{};
-  float estimated_bits = 0;  ///< At the base quantiser that was likely when it was planned.
   /// The estimated bits for a luma sample, over the pictures around this one.
   float typical_rate = 0;
 
@@ -37,10 +36,10 @@ struct PlannedPicture {
   bool is_anchor() const { return layer == 0; }
   bool is_key() const { return key != KeyKind::none; }
   bool is_filtered() const { return neighbours[0][0] || neighbours[1][0]; }
-  /// The lookahead's estimate of its residual, as SATD.
-  int64_t cost() const {
-    if (is_key()) return source->total_intra_cost;
-    return to_future ? to_future->total_cost() : to_past->total_cost();
+  /// The best guide to the motion towards the picture `distance` earlier; later, if that is
+  /// negative. Not for a key picture.
+  const MotionField& field_towards(int distance) const {
+    return distance < 0 && to_future ? *to_future : *to_past;
   }
 };
 

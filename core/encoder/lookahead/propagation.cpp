@@ -17,6 +17,8 @@ constexpr float kRatioShare = 0.4F;
 constexpr float kTailShare = 0.8F;
 /// The square of a block's own step is taken to fall with this power of its importance.
 constexpr float kImportancePower = 0.6F;
+/// A cell whose costs in the two directions differ by less than this inherits from both.
+constexpr int kAlikeCosts = 16;
 
 /// Shares `amount` among the four cells that the block at `vector` from a cell overlaps.
 void spread(Grid<float>& importance, int column, int row, Vector vector, float amount) {
@@ -24,11 +26,11 @@ void spread(Grid<float>& importance, int column, int row, Vector vector, float a
     importance(column, row) += amount;
     return;
   }
-  const float right = static_cast<float>(vector.x & 31) / 32;
-  const float lower = static_cast<float>(vector.y & 31) / 32;
+  const float right = static_cast<float>(vector.x & (kCellQuarters - 1)) / kCellQuarters;
+  const float lower = static_cast<float>(vector.y & (kCellQuarters - 1)) / kCellQuarters;
   const auto add = [&](int across, int down, float share) {
-    const int x = column + (vector.x >> 5) + across;
-    const int y = row + (vector.y >> 5) + down;
+    const int x = column + (vector.x >> kLog2CellQuarters) + across;
+    const int y = row + (vector.y >> kLog2CellQuarters) + down;
     if (x >= 0 && x < importance.columns() && y >= 0 && y < importance.rows()) {
       importance(x, y) += amount * share;
     }
@@ -74,8 +76,8 @@ void pass_to_references(const std::deque<PlannedPicture>& plan, const PlannedPic
       const float amount =
           importance * inherited_share(static_cast<float>(std::min<int>(single_cost, late.bi_cost)),
                                        source.intra_cost(column, row), importance, base_step);
-      const bool uses_both =
-          late.bi_cost <= single_cost + single_cost / 8 || std::abs(early.cost - late.cost) < 16;
+      const bool uses_both = late.bi_cost <= single_cost + single_cost / 8 ||
+                             std::abs(early.cost - late.cost) < kAlikeCosts;
       const float past_share = uses_both ? 0.5F : static_cast<float>(early.cost < late.cost);
       if (past != nullptr && past_share > 0) {
         spread(*past, column, row, early.vector, amount * past_share);

@@ -9,7 +9,7 @@
 namespace tesela {
 namespace {
 
-constexpr int kBlock = 16;
+constexpr int kBlock = kFilterBlock;
 constexpr int kMaxNeighbours = 2 * kMaxFilterRadius;
 
 /// The best target for a block is the mean of all blocks that will copy it. So a neighbour that
@@ -20,7 +20,9 @@ constexpr float kHeirsPower = 0.6F;
 constexpr float kFewestHeirs = 2;
 /// For a picture whose importance is not measured.
 constexpr float kUsualHeirs = 3;
+/// A neighbour's weight is divided by one plus this for each picture in between.
 constexpr float kDistanceDecay = 0.15F;
+constexpr float kLeastWeight = 0.02F;
 /// The error of a block, in quantiser steps, at which its weight is halved.
 constexpr float kBlockTolerance = 0.17F;
 /// The difference of a sample, in quantiser steps, at which its weight is 0.
@@ -72,6 +74,7 @@ class BlockFilter {
     const int column = x >> config_.log2_cell_size();
     const int row = y >> config_.log2_cell_size();
     const SourcePicture& source = *picture_.source;
+    // Less the block itself, but above 0 for the logarithm.
     return source.importance(column, row) / source.visibility(column, row) - 0.99F;
   }
 
@@ -81,7 +84,7 @@ class BlockFilter {
     if (!picture_.to_past) return {};
     const Grid<FieldCell>& cells = picture_.to_past->cells();
     const int reduction = 1 << config_.log2_reduction;
-    const Vector vector = cells(x / (8 * reduction), y / (8 * reduction)).vector;
+    const Vector vector = cells(x / (kCellSize * reduction), y / (kCellSize * reduction)).vector;
     return stretch(vector, side == 0 ? reduction : -reduction, picture_.to_past->distance());
   }
 
@@ -112,9 +115,9 @@ class BlockFilter {
     if (matcher.error() > 0) {
       matcher.try_start(vector);
       matcher.try_start({});
-      matcher.descend(16);
+      matcher.descend();
       const auto error = static_cast<float>(matcher.error()) / (kBlock * kBlock);
-      if (index == 0 && error > kBlockTolerance * step_) matcher.explore(24);
+      if (index == 0 && error > kBlockTolerance * step_) matcher.explore();
       matcher.begin_fractions(false);
       matcher.refine(1, 1);
     }
@@ -170,7 +173,7 @@ class BlockFilter {
               block_scale * static_cast<float>(
                                 kernels_.distortion.squared_error[width_class(8)](own, samples, 8));
           const float weight = matches_[index].strength / (1 + error * error);
-          if (weight > 0.02F) inputs[used++] = {samples, weight, falloff};
+          if (weight > kLeastWeight) inputs[used++] = {samples, weight, falloff};
         }
         kernels_.analysis.blend(out.plane<Pixel>(plane).at(block.x + left, block.y + top), own,
                                 inputs.data(), used);

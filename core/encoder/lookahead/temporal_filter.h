@@ -6,9 +6,12 @@
 
 namespace tesela {
 
+/// The side of the blocks that are matched.
+inline constexpr int kFilterBlock = 16;
+
 /// Writes luma rows [top, bottom) of `picture`, and their chroma, to `out`, mixed with the
 /// matching blocks of its neighbours in time. Noise that later pictures do not share is then not
-/// coded, and they predict better. Rows are multiples of 16, and `out` has a margin of 16.
+/// coded, and they predict better. The rows are whole blocks, and `out` has a margin of one.
 /// The coarser the quantiser `qp`, the larger the differences that count as noise.
 template <typename Pixel>
 void filter_temporally(const Config& config, const EncoderKernels<Pixel>& kernels,

@@ -29,7 +29,7 @@ constexpr double kLeastWindow = 1;
 
 void AverageRate::retarget(double bit_rate) {
   const double share = bit_rate / frame_rate_;
-  // The new rate is what the user wants now, so most of the past is written off.
+  // The new rate is what the user wants now, so the debt is written off.
   if (share != share_) debt_ = pictures_ = 0;
   share_ = share;
 }

@@ -14,10 +14,10 @@ constexpr float kLayerOffset = 1.5F;
 
 /// The SATD of a cell, in quantiser steps, from which its bits grow only with the logarithm.
 constexpr float kKneeCost = 28;
-constexpr float kTwiceReducedKnee = 1.25F;
 constexpr float kBitsPerSample = 0.3F;
 /// Of the cells' columns and rows, every so many are looked at in large pictures.
 constexpr int kSparseStep = 2;
+constexpr int kLeastSparseColumns = 64;
 
 /// How a cell's bits follow its energy: as a power of it up to a knee, and then as its logarithm.
 struct Response {
@@ -26,7 +26,8 @@ struct Response {
   float bits_per_sample;
 };
 
-/// By PictureKind. Fitted to camera, screen and animated video at CRF 14 to 44.
+/// By PictureKind. Fitted to camera, screen and animated video at CRF 14 to 44, so that the curve
+/// at a picture's base quantiser gives the bits of its slice data (docs/rate-control.md).
 constexpr std::array<Response, kPictureKinds> kResponses{{{15.3F, 0.54F, 2.4F},
                                                           {16.0F, 0.68F, 6.4F},
                                                           {16.0F, 0.69F, 6.2F},
@@ -36,12 +37,15 @@ constexpr std::array<Response, kPictureKinds> kResponses{{{15.3F, 0.54F, 2.4F},
 constexpr double kLeastBits = 16;
 constexpr double kLeastBitsPerSample = 0.0001;
 
+/// A picture that is reduced twice has more detail in a cell, for the same bits in a sample.
+float cost_gain(const Config& config) { return config.log2_reduction > 1 ? 1.25F : 1; }
+
 /// Calls `visit(squared cost, importance)` for a regular choice of cells, and gives their number.
 template <typename Visit>
 float visit_cells(const PlannedPicture& picture, const Visit& visit) {
   const SourcePicture& source = *picture.source;
   const Grid<float>& importance = source.importance;
-  const int step = importance.columns() >= 64 ? kSparseStep : 1;
+  const int step = importance.columns() >= kLeastSparseColumns ? kSparseStep : 1;
   float cells = 0;
   for (int row = 0; row < importance.rows(); row += step) {
     for (int column = 0; column < importance.columns(); column += step) {
@@ -68,7 +72,7 @@ float picture_qp(const Config& config, const PlannedPicture& picture, float base
 }
 
 float estimate_bits(const Config& config, const PlannedPicture& picture, float qp) {
-  const float knee = kKneeCost * step_of(qp) * (config.log2_reduction > 1 ? kTwiceReducedKnee : 1);
+  const float knee = kKneeCost * step_of(qp) * cost_gain(config);
   const float scale = 1 / (knee * knee);
   float sum = 0;
   const float cells = visit_cells(picture, [&](float energy, float importance) {
@@ -81,8 +85,7 @@ float estimate_bits(const Config& config, const PlannedPicture& picture, float q
 /// A doubling of the energy is worth one knot, so the curve is a histogram, convolved.
 BitCurve estimate_curve(const Config& config, const PlannedPicture& picture) {
   constexpr int kBins = 40;
-  const float step =
-      step_of(picture_qp(config, picture, 0)) * (config.log2_reduction > 1 ? kTwiceReducedKnee : 1);
+  const float step = step_of(picture_qp(config, picture, 0)) * cost_gain(config);
   const float scale = 1 / (step * step);
   std::array<float, kBins> histogram{};
   const float cells = visit_cells(picture, [&](float energy, float importance) {
@@ -113,21 +116,6 @@ PictureKind kind_of(const PlannedPicture& picture) {
   if (picture.is_anchor()) return PictureKind::anchor;
   if (!picture.is_referenced) return PictureKind::leaf;
   return picture.to_past->distance() > 2 ? PictureKind::far_inner : PictureKind::near_inner;
-}
-
-/// The mean luma of the top left quarter, in 8 bits, from a sample of it.
-int64_t fingerprint_of(const SourcePicture& source) {
-  constexpr int kStep = 8;
-  const PictureFormat& format = source.picture.format();
-  int64_t sum = 0;
-  int64_t count = 0;
-  for (int y = 0; y < format.height / 2; y += kStep) {
-    for (int x = 0; x < format.width / 2; x += kStep, ++count) {
-      sum += format.bytes_per_sample() == 1 ? source.picture.plane<uint8_t>(0)(x, y)
-                                            : source.picture.plane<uint16_t>(0)(x, y);
-    }
-  }
-  return sum / count >> (format.luma_depth - 8);
 }
 
 }  // namespace tesela

@@ -18,7 +18,4 @@ BitCurve estimate_curve(const Config& config, const PlannedPicture& picture);
 
 PictureKind kind_of(const PlannedPicture& picture);
 
-/// A number that is about the same for the same picture, whatever the preset.
-int64_t fingerprint_of(const SourcePicture& source);
-
 }  // namespace tesela

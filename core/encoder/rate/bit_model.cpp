@@ -7,11 +7,14 @@ namespace {
 
 constexpr double kLastingSeconds = 60;
 constexpr double kRecentSeconds = 0.5;
-/// The factors of a scene follow about this many groups, but no fewer pictures than the next.
-constexpr int kCalibrationGroups = 1;
+/// The factors of a scene follow about one group, but no fewer pictures than this.
 constexpr int kCalibrationPictures = 4;
 /// Until an inter picture has been seen, one is taken to cost this share of a key picture.
 constexpr double kInterShare = 0.125;
+/// At each level of knowledge, the more general one counts as so many pictures.
+constexpr double kOverallPrior = 1;
+constexpr double kKindPrior = 0.5;
+constexpr double kScenePrior = 0.2;
 
 double kept_over(double pictures) { return 1 - 1 / (1 + pictures); }
 
@@ -46,8 +49,7 @@ BitModel::BitModel(const Config& config)
     : key_interval_(config.settings.key_interval),
       lasting_kept_(kept_over(kLastingSeconds * config.frame_rate())),
       recent_kept_(kept_over(kRecentSeconds * config.frame_rate())),
-      scene_kept_(
-          kept_over(std::max(kCalibrationGroups * config.longest_group(), kCalibrationPictures))) {}
+      scene_kept_(kept_over(std::max(config.longest_group(), kCalibrationPictures))) {}
 
 void BitModel::calibrate(const Forecast& picture, const PictureCost& cost) {
   if (picture.scene != scene_) in_scene_ = {};
@@ -64,8 +66,8 @@ void BitModel::calibrate(const Forecast& picture, const PictureCost& cost) {
 /// Each level of knowledge refines a more general one: all pictures, this kind, this scene.
 double BitModel::factor_of(const Forecast& picture) const {
   const auto kind = static_cast<size_t>(picture.kind);
-  const double lasting = lasting_[kind].value(overall_.value(1, 1), 0.5);
-  return picture.scene == scene_ ? in_scene_[kind].value(lasting, 0.2) : lasting;
+  const double lasting = lasting_[kind].value(overall_.value(1, kOverallPrior), kKindPrior);
+  return picture.scene == scene_ ? in_scene_[kind].value(lasting, kScenePrior) : lasting;
 }
 
 void BitModel::record(const Forecast& picture, History& history) const {

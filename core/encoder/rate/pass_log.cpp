@@ -11,6 +11,10 @@ namespace {
 constexpr std::string_view kSignature = "tesela-pass-1 ";
 /// Fractions are written as whole thousandths.
 constexpr float kUnit = 1000;
+/// No encode comes near these two. They keep the ratios that the second pass forms within a float.
+constexpr int64_t kMostBits = int64_t{1} << 40;
+constexpr float kSteepestSlope = 0.5F;
+constexpr size_t kLongestHeader = 200;
 
 using Fields = std::array<int64_t, 6>;
 
@@ -42,11 +46,27 @@ std::optional<PassEntry> parse_entry(std::string_view line) {
                         {static_cast<double>(blocks), static_cast<double>(overhead)},
                         static_cast<float>(qp) / kUnit,
                         static_cast<float>(slope) / kUnit};
-  if (blocks == 0 || entry.qp > BitCurve::kHighestQp || entry.slope > 1) return std::nullopt;
-  return entry;
+  const bool is_possible = blocks > 0 && blocks <= kMostBits && overhead <= kMostBits &&
+                           entry.qp <= BitCurve::kHighestQp && entry.slope <= kSteepestSlope;
+  return is_possible ? std::optional(entry) : std::nullopt;
 }
 
 }  // namespace
+
+/// The mean luma of the top left quarter, in 8 bits, from a sample of it.
+int64_t fingerprint_of(const SourcePicture& source) {
+  constexpr int kStep = 8;
+  const PictureFormat& format = source.picture.format();
+  int64_t sum = 0;
+  int64_t count = 0;
+  for (int y = 0; y < format.height / 2; y += kStep) {
+    for (int x = 0; x < format.width / 2; x += kStep, ++count) {
+      sum += format.bytes_per_sample() == 1 ? source.picture.plane<uint8_t>(0)(x, y)
+                                            : source.picture.plane<uint16_t>(0)(x, y);
+    }
+  }
+  return sum / count >> (format.luma_depth - 8);
+}
 
 std::string pass_log_header(const Config& config) {
   const EncoderSettings& settings = config.settings;
@@ -69,13 +89,21 @@ std::string pass_log_line(const Forecast& picture, const PictureCost& cost) {
                 " ", round_to_int(kUnit * slope), ";\n");
 }
 
+Status check_pass_log_size(size_t bytes) {
+  if (bytes <= kMaxPassLogBytes) return {};
+  return unsupported("the pass log is larger than ", kMaxPassLogBytes >> 20,
+                     " MiB, which is the limit: encode the video in parts");
+}
+
 Status read_pass_log(std::string_view text, const Config& config, std::vector<PassEntry>& entries) {
   if (text.empty()) return invalid_argument("the log of the first pass is missing or empty");
   const std::string own = pass_log_header(config);
   std::string_view own_text = own;
   const std::string_view expected = take_line(own_text);
   const std::string_view header = take_line(text);
-  if (!header.starts_with(kSignature)) {
+  const auto is_printable = [](char letter) { return letter >= ' ' && letter <= '~'; };
+  if (!header.starts_with(kSignature) || header.size() > kLongestHeader ||
+      !std::ranges::all_of(header, is_printable)) {
     return invalid_data("the pass log was not written by this version of Tesela: run pass 1 again");
   }
   if (header != expected) {

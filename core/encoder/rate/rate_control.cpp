@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "encoder/rate/bit_estimate.h"
+#include "encoder/rate/pass_log.h"
 
 namespace tesela {
 namespace {

@@ -45,11 +45,7 @@ float BlockCoder<Pixel>::try_transform_skip(const PlaneBlock& block, Plane<const
   const Context flag = state_.contexts.transform_skip[block.plane > 0];
   if (residual.is_coded()) transformed += bin_bits(flag, false);
   const Plane<const Pixel> source = state_.source[block.plane].at(block.x, block.y);
-  const DistortionKernels<Pixel>& distortion = state_.kernels.distortion;
-  if (static_cast<float>(distortion.sad[0](source, prediction, 4)) >
-      kSparseRatio * static_cast<float>(distortion.satd[0](source, prediction, 4))) {
-    return transformed;
-  }
+  if (!state_.is_sparse(source, prediction, 4, kSparseRatio)) return transformed;
 
   state_.kernels.transform.subtract[0](coefficients_, source, prediction);
   const int gain = 1 << (13 - state_.format().luma_depth);  // That of the 4x4 transform.
@@ -143,12 +139,10 @@ CoefficientExtent BlockCoder<Pixel>::dequantise(const PlaneBlock& block, bool is
       const int x = 4 * origin.x + scans[2][index].x;
       const int y = 4 * origin.y + scans[2][index].y;
       const int position = (y << block.log2_size) + x;
-      const int64_t scaled =
-          group.levels[index] * scale * (factors ? factors[position] : kFlatFactor);
-      dequantised_[position] =
-          is_lossless ? group.levels[index]
-                      : static_cast<int16_t>(std::clamp<int64_t>(
-                            (scaled + (1 << (shift - 1))) >> shift, INT16_MIN, INT16_MAX));
+      const int factor = factors ? factors[position] : kFlatFactor;
+      dequantised_[position] = is_lossless
+                                   ? group.levels[index]
+                                   : dequantise_level(group.levels[index], scale * factor, shift);
       last_x = std::max(last_x, x);
       last_y = std::max(last_y, y);
     }

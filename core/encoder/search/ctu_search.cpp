@@ -1,7 +1,8 @@
 #include "encoder/search/ctu_search.h"
 
 #include <algorithm>
-#include <numeric>
+
+#include "encoder/search/gate_clues.h"
 
 namespace tesela {
 namespace {
@@ -9,81 +10,29 @@ namespace {
 constexpr int kLog2SmallestUnit = 3;
 /// No other mode or split can undercut a skipped unit that costs so few bits.
 constexpr float kUnbeatableBits = 5;
-/// Intra is coded only if its estimate is within this factor of the inter prediction's.
+/// Intra is coded only if its estimate is within this factor of the inter prediction's, plus so
+/// many bits.
 constexpr float kIntraMargin = 1.2F;
+constexpr float kIntraSlackBits = 8;
 /// The last quantiser is kept if it is this close to the ideal one, which saves sending a change.
 constexpr float kQpTolerance = 1.0F;
-
-float amount(float bits) { return rough_log2(1 + std::max(bits, 0.0F)); }
-
-void note_best(const Candidate& best, Clues& clues) {
-  int levels = 0;
-  for (const TransformNode& node : best.unit.nodes(best.trees)) {
-    for (const LevelGroup& group : best.trees.groups_of(node.luma))
-      levels += std::popcount(group.significant);
-  }
-  clues[kCost] = amount(best.cost);
-  clues[kLevels] = amount(static_cast<float>(levels));
-  clues[kIsIntra] = best.unit.is_intra() ? 1 : 0;
-}
-
-void note_spread(const Sixteenths& parts, Clues& clues) {
-  std::array<uint32_t, 4> quarters{};
-  for (int index = 0; index < 16; ++index) quarters[index / 8 * 2 + index / 2 % 2] += parts[index];
-  const auto log2_of = [](uint32_t value) { return rough_log2(static_cast<float>(value) + 16); };
-  const float total = log2_of(std::reduce(quarters.begin(), quarters.end()));
-  clues[kWorstQuarter] = log2_of(4 * std::ranges::max(quarters)) - total;
-  clues[kBestQuarter] = log2_of(4 * std::ranges::min(quarters)) - total;
-  clues[kWorstSixteenth] = log2_of(16 * std::ranges::max(parts)) - total;
-}
 
 }  // namespace
 
 template <typename Pixel>
-void CtuSearch<Pixel>::gather_clues(const CodingBlock& block, Clues& clues) const {
-  const Neighbourhood& around = state_.around;
-  const auto note_neighbour = [&](const UnitInfo& unit) {
-    clues[kSmallerNeighbours] += static_cast<float>(block.log2_size - unit.log2_size());
-    clues[kIntraNeighbours] += unit.is_intra() ? 1.0F : 0.0F;
-  };
-  const int middle = block.size() / 2;
-  if (around.has_left(block.x)) note_neighbour(around.map().unit(block.x - 1, block.y + middle));
-  if (around.has_above(block.y)) note_neighbour(around.map().unit(block.x + middle, block.y - 1));
-  clues[kLog2Size] = static_cast<float>(block.log2_size);
-  clues[kPreset] =
-      static_cast<float>(std::min(state_.picture->config->settings.preset, Preset::slow));
-  clues[kLeastPromise] = std::clamp(least_promise_, -9.0F, 0.0F);
-  clues[kSkippedNeighbours] = static_cast<float>(state_.skip_context);
-  clues[kQp] = static_cast<float>(clip(state_.prices.qp, 10, 45)) / 8;
-  const FieldPointer& to_past = state_.picture->plan->to_past;
-  clues[kDistance] = to_past ? rough_log2(static_cast<float>(to_past->distance())) : -1;
-
-  const SampleMoments moments = state_.kernels.distortion.moments[width_class(block.size())](
-      state_.source[0].at(block.x, block.y), block.size());
-  const auto spread = static_cast<int64_t>(
-      moments.sum_of_squares - (uint64_t{moments.sum} * moments.sum >> 2 * block.log2_size));
-  clues[kTexture] = amount(static_cast<float>(spread) * state_.prices.error[0]);
+void CtuSearch<Pixel>::search_intra_modes(const CodingBlock& block, Clues& clues,
+                                          Choice<Pixel>& best) {
+  clues[kFirstError] = clue_amount(intra_.try_whole(block, kImpossible, best));
+  note_surroundings(state_, block, least_promise_, clues);
+  note_texture_spread(state_, block, clues);
+  note_best(best, clues);
 }
 
 template <typename Pixel>
-void CtuSearch<Pixel>::note_error_spread(const Choice<Pixel>& best, Clues& clues) const {
-  const CodingBlock& block = best.unit.block;
-  Sixteenths errors;
-  state_.kernels.distortion.sad_by_sixteenths[block.log2_size - 3](
-      state_.source[0].at(block.x, block.y), best.prediction.plane(0, block.log2_size),
-      errors.data());
-  note_spread(errors, clues);
-}
-
-/// The spread of the diagonal gradient stands in for that of an intra prediction's error.
-template <typename Pixel>
-void CtuSearch<Pixel>::note_texture_spread(const CodingBlock& block, Clues& clues) const {
-  const Plane<const Pixel> source =
-      state_.picture->plan->source->picture.template plane<Pixel>(0).at(block.x, block.y);
-  Sixteenths gradients;
-  state_.kernels.distortion.sad_by_sixteenths[block.log2_size - 3](source, source.at(1, 1),
-                                                                   gradients.data());
-  note_spread(gradients, clues);
+void CtuSearch<Pixel>::try_intra_against_inter(const CodingBlock& block, Choice<Pixel>& best) {
+  const float inter_estimate =
+      state_.satd_cost(block.area(), best.prediction.plane(0, block.log2_size));
+  intra_.try_whole(block, kIntraMargin * inter_estimate + kIntraSlackBits, best);
 }
 
 /// Returns false if the unit is settled, with no need to consider a split.
@@ -92,10 +41,10 @@ bool CtuSearch<Pixel>::search_inter_modes(const CodingBlock& block, GateKeeper& 
                                           Choice<Pixel>& best) {
   const auto skip = inter_.try_skip(block, best);
   if (best.cost < kUnbeatableBits) return false;
-  gather_clues(block, clues);
-  clues[kFirstError] = amount(skip.luma_error);
-  clues[kChromaError] = amount(skip.chroma_error);
-  clues[kRunnerUp] = amount(skip.runner_up - skip.luma_error);
+  note_surroundings(state_, block, least_promise_, clues);
+  clues[kFirstError] = clue_amount(skip.luma_error);
+  clues[kChromaError] = clue_amount(skip.chroma_error);
+  clues[kRunnerUp] = clue_amount(skip.runner_up - skip.luma_error);
   clues[kDistinctMotions] = static_cast<float>(skip.distinct_motions);
   clues[kMotionGain] = -1;
 
@@ -109,26 +58,23 @@ bool CtuSearch<Pixel>::search_inter_modes(const CodingBlock& block, GateKeeper& 
   };
   float before = best.cost;
   const auto note_gain = [&](Clue clue) {
-    if (before != kImpossible) clues[clue] = amount(before - best.cost);
+    if (before != kImpossible) clues[clue] = clue_amount(before - best.cost);
     note_best(best, clues);
     before = best.cost;
   };
-  if (best.cost != kImpossible) note_error_spread(best, clues);
+  if (best.cost != kImpossible) note_error_spread(state_, best, clues);
   note_best(best, clues);
   if (consider(Gate::merge, [&] { inter_.try_merge(best); })) note_gain(kResidualGain);
   if (consider(Gate::motion, [&] { inter_.try_motion(best); })) {
-    if (best.cost < before || state_.is_lossless()) note_error_spread(best, clues);
+    if (best.cost < before || state_.is_lossless()) note_error_spread(state_, best, clues);
     note_gain(kMotionGain);
     if (state_.effort().partition_trials > 0 &&
         consider(Gate::partitions, [&] { inter_.try_partitions(best); })) {
       note_best(best, clues);
     }
   }
-  if (block.log2_size <= state_.sps().log2_max_transform_size && consider(Gate::intra, [&] {
-        const float inter_estimate =
-            state_.satd_cost(block.area(), best.prediction.plane(0, block.log2_size));
-        intra_.try_whole(block, kIntraMargin * inter_estimate + 8, best);
-      })) {
+  if (block.log2_size <= state_.sps().log2_max_transform_size &&
+      consider(Gate::intra, [&] { try_intra_against_inter(block, best); })) {
     note_best(best, clues);
   }
   // Last, and with no note in the clues: the gates know only the tools of HEVC.
@@ -179,13 +125,10 @@ float CtuSearch<Pixel>::search_node(const CodingBlock& block, const Prices& pare
   best.cost = kImpossible;
   GateKeeper gates(least_promise_, state_.kernels.analysis.add_layer);
   Clues clues{};
-  clues[kParentCost] = parent_cost == kImpossible ? -1 : amount(parent_cost / 4);
+  clues[kParentCost] = parent_cost == kImpossible ? -1 : clue_amount(parent_cost / 4);
   bool may_split = true;
   if (is_intra_picture) {
-    clues[kFirstError] = amount(intra_.try_whole(block, kImpossible, best));
-    gather_clues(block, clues);
-    note_texture_spread(block, clues);
-    note_best(best, clues);
+    search_intra_modes(block, clues, best);
   } else {
     may_split = search_inter_modes(block, gates, clues, best);
   }

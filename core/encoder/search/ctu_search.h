@@ -33,9 +33,8 @@ class CtuSearch {
                         float cost);
   bool search_inter_modes(const CodingBlock& block, GateKeeper& gates, Clues& clues,
                           Choice<Pixel>& best);
-  void gather_clues(const CodingBlock& block, Clues& clues) const;
-  void note_error_spread(const Choice<Pixel>& best, Clues& clues) const;
-  void note_texture_spread(const CodingBlock& block, Clues& clues) const;
+  void search_intra_modes(const CodingBlock& block, Clues& clues, Choice<Pixel>& best);
+  void try_intra_against_inter(const CodingBlock& block, Choice<Pixel>& best);
   void commit(const Choice<Pixel>& best);
 
   SearchState<Pixel> state_;

@@ -29,7 +29,7 @@ enum Clue {
   kSmallerNeighbours,  ///< By how many sizes the units to the left and above are smaller.
   kSkippedNeighbours,
   kIntraNeighbours,
-  kParentCost,  ///< Over four times the unit's own.
+  kParentCost,  ///< A quarter of what the parent costs unsplit; -1 if it must be split.
   kDistance,    ///< log2 of that to the nearest reference.
   kQp,
   kPreset,

@@ -8,6 +8,14 @@ constexpr float kUncodedSplitError = 0.5F;
 /// Rectangles are tried if the product of their errors is within this factor of the four squares'.
 constexpr float kRectangleMargin = 1.1F;
 
+/// For a given sum, it is the lower the more of the error lies in few of the parts.
+float evenness(const Quarters::Errors& errors) {
+  constexpr uint32_t kNegligibleError = 16;
+  float product = 1;
+  for (const uint32_t error : errors) product *= static_cast<float>(error + kNegligibleError);
+  return product;
+}
+
 }  // namespace
 
 template <typename Pixel>
@@ -27,23 +35,12 @@ template <typename Pixel>
 TransformShape InterResidual<Pixel>::likely_rectangles(const CodingBlock& unit,
                                                        Plane<const Pixel> prediction,
                                                        const TransformNode& node) const {
-  uint32_t errors[16];
-  state_.kernels.distortion.sad_by_sixteenths[node.log2_size - 3](
-      state_.source[0].at(unit.x + node.x, unit.y + node.y), prediction.at(node.x, node.y), errors);
-  uint32_t parts[3][4] = {};
-  for (int index = 0; index < 16; ++index) {
-    parts[0][index / 8 * 2 + index / 2 % 2] += errors[index];
-    parts[1][index / 4] += errors[index];
-    parts[2][index % 4] += errors[index];
-  }
-  const auto evenness = [](const uint32_t(&four)[4]) {
-    float product = 1;
-    for (const uint32_t error : four) product *= static_cast<float>(error + 16);
-    return product;
-  };
-  const float wide = evenness(parts[1]);
-  const float tall = evenness(parts[2]);
-  if (std::min(wide, tall) > kRectangleMargin * evenness(parts[0])) return TransformShape::square;
+  const Quarters errors(state_.errors_of(unit.x + node.x, unit.y + node.y, node.log2_size,
+                                         prediction.at(node.x, node.y)));
+  const float wide = evenness(errors.rows);
+  const float tall = evenness(errors.columns);
+  if (std::min(wide, tall) > kRectangleMargin * evenness(errors.squares))
+    return TransformShape::square;
   return wide < tall ? TransformShape::wide : TransformShape::tall;
 }
 

@@ -5,9 +5,11 @@
 namespace tesela {
 namespace {
 
+/// Estimates are rough, so they may exceed their margins by so many bits.
+constexpr float kSlackBits = 2;
 /// A motion is coded only if its estimate is within this factor of the best one's.
 constexpr float kMotionMargin = 1.03F;
-constexpr float kPartitionMargin = 1.0F;
+/// A merge candidate gets a residual only if its rank is within this factor of the first one's.
 constexpr float kMergeMargin = 1.25F;
 /// What a second part costs at least, beyond the bits of its motion.
 constexpr float kPartitionBits = 2;
@@ -23,6 +25,11 @@ constexpr float kStripLimit = 1.1F;
 constexpr float kStripResidualMargin = 1.02F;
 /// A unit of fewer bits cannot pay for strips.
 constexpr float kLeastCostForStrips = 10;
+
+bool is_repeated(const MergeCandidates& motions, int index) {
+  const auto earlier = std::span(motions).first(index);
+  return std::ranges::find(earlier, motions[index]) != earlier.end();
+}
 
 }  // namespace
 
@@ -87,14 +94,13 @@ void InterSearch<Pixel>::predict_chroma(Predicted& predicted) {
   } else {
     predict_own_chroma(predicted);
   }
-  const CodingBlock& block = block_;
   const int shift_x = state_.format().shift_x(1);
   const int shift_y = state_.format().shift_y(1);
   for (int plane = 1; plane < 3; ++plane) {
     predicted.chroma_error +=
-        state_.error_cost(plane, state_.source[plane].at(block.x >> shift_x, block.y >> shift_y),
-                          predicted.samples.plane(plane, block.log2_size), block.size() >> shift_x,
-                          block.size() >> shift_y);
+        state_.error_cost(plane, state_.source[plane].at(block_.x >> shift_x, block_.y >> shift_y),
+                          predicted.samples.plane(plane, block_.log2_size),
+                          block_.size() >> shift_x, block_.size() >> shift_y);
   }
 }
 
@@ -154,11 +160,7 @@ auto InterSearch<Pixel>::try_skip(const CodingBlock& block, Choice<Pixel>& best)
   const MergeCandidates motions = merge_candidates(state_.slice(), state_.around, block, 0);
   for (int index = 0; index < state_.slice().header->merge_candidates; ++index) {
     const Motion& motion = motions[index];
-    const auto earlier = std::span(motions).first(index);
-    if (std::ranges::find(earlier, motion) != earlier.end() ||
-        !motion_.is_within_reach(block.area(), motion)) {
-      continue;
-    }
+    if (is_repeated(motions, index) || !motion_.is_within_reach(block.area(), motion)) continue;
     const float bits = state_.bits([index](auto& writer) { writer.merge_index(index); });
     if (merge_count_ > 0 && bits >= ranked_[0]->rank) break;
     Predicted& predicted = merged_[merge_count_];
@@ -204,8 +206,8 @@ void InterSearch<Pixel>::try_motion(Choice<Pixel>& best) {
   searched_.parts[0] = found.unit;
   predict_luma(searched_);
   is_searched_promising_ =
-      found.unit.motion != hint && found.cost <= kStripMotionMargin * best_estimate_ + 2;
-  if (found.unit.motion == hint || found.cost > kMotionMargin * best_estimate_ + 2) return;
+      found.unit.motion != hint && found.cost <= kStripMotionMargin * best_estimate_ + kSlackBits;
+  if (found.unit.motion == hint || found.cost > kMotionMargin * best_estimate_ + kSlackBits) return;
   best_estimate_ = std::min(best_estimate_, found.cost);
   try_without_residual(searched_, best);
   try_with_residual(searched_, best);
@@ -218,11 +220,7 @@ Estimate InterSearch<Pixel>::search_part(const CodingBlock& block, int part) {
   const MergeCandidates motions = merge_candidates(state_.slice(), state_.around, block, part);
   Estimate best;
   for (int index = 0; index < state_.slice().header->merge_candidates; ++index) {
-    const auto earlier = std::span(motions).first(index);
-    if (std::ranges::find(earlier, motions[index]) != earlier.end() ||
-        !motion_.is_within_reach(area, motions[index])) {
-      continue;
-    }
+    if (is_repeated(motions, index) || !motion_.is_within_reach(area, motions[index])) continue;
     const PredictionUnit unit{.motion = motions[index], .merge_index = static_cast<int8_t>(index)};
     // A candidate that the whole unit had is already predicted.
     const auto known = std::ranges::find_if(
@@ -254,7 +252,7 @@ void InterSearch<Pixel>::try_partition(Partition partition, Choice<Pixel>& best)
   for (int part = 0; part < 2; ++part) {
     const Estimate found = search_part(block, part);
     estimate += found.cost;
-    if (estimate >= kPartitionMargin * best_estimate_ || found.cost == kImpossible) return;
+    if (estimate >= best_estimate_ || found.cost == kImpossible) return;
     parted_.parts[part] = found.unit;
     if (part == 0) map.set_motion(block.part(0), found.unit.motion);
   }
@@ -269,11 +267,8 @@ template <typename Pixel>
 void InterSearch<Pixel>::try_partitions(Choice<Pixel>& best) {
   PartitionRanking ranking;
   const auto add_motion = [&](const Predicted& predicted) {
-    Sixteenths errors;
-    state_.kernels.distortion.sad_by_sixteenths[block_.log2_size - 3](
-        state_.source[0].at(block_.x, block_.y), predicted.samples.plane(0, block_.log2_size),
-        errors.data());
-    ranking.add_motion(errors);
+    ranking.add_motion(state_.errors_of(block_.x, block_.y, block_.log2_size,
+                                        predicted.samples.plane(0, block_.log2_size)));
   };
   add_motion(searched_);
   for (int index = 0; index < merge_count_; ++index) add_motion(merged_[index]);
@@ -320,6 +315,7 @@ void InterSearch<Pixel>::try_strips(Choice<Pixel>& best) {
   Predicted* favourite = nullptr;
   float favourite_estimate = kImpossible;
   const auto consider = [&](Predicted& plain) {
+    // One of the two holds the favourite, and the other is free.
     Predicted& with_strips = with_strips_[favourite == with_strips_.data()];
     const bool is_skipped = !needs_residual && plain.parts[0].is_merged();
     if (!add_strips(plain, kStripLimit * least_error, is_skipped, with_strips)) return;
@@ -342,7 +338,8 @@ void InterSearch<Pixel>::try_strips(Choice<Pixel>& best) {
           : state_.satd_cost(block_.area(), best.prediction.plane(0, block_.log2_size)) +
                 state_.bits(
                     [&](auto& writer) { writer.prediction(best.unit, state_.skip_context); });
-  if (favourite_estimate < kStripResidualMargin * rival + 2) try_with_residual(*favourite, best);
+  if (favourite_estimate < kStripResidualMargin * rival + kSlackBits)
+    try_with_residual(*favourite, best);
 }
 
 template class InterSearch<uint8_t>;

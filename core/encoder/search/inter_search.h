@@ -48,7 +48,7 @@ class InterSearch {
     Predicted* without_strips = nullptr;  ///< Only if it has strips.
     float luma_error = 0;
     float chroma_error = -1;  ///< Negative until chroma is predicted.
-    float rank = 0;
+    float rank = 0;           ///< Of a merge candidate: its luma error and the bits of its index.
     Prediction<Pixel> samples;
   };
 
@@ -80,7 +80,8 @@ class InterSearch {
   bool is_searched_promising_ = false;
   Predicted parted_;
   std::array<Predicted, 2> with_strips_;
-  float best_estimate_ = kImpossible;
+  float best_estimate_ =
+      kImpossible;  ///< The least SATD cost, with its bits, of any motion so far.
   Candidate trial_;
 };
 

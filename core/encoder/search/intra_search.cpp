@@ -6,11 +6,15 @@
 namespace tesela {
 namespace {
 
-/// A mode is coded only if its estimate is within this factor of the best.
+/// A mode is coded only if its estimate is within this factor of the best, plus so many bits.
 constexpr float kTrialMargin = 1.15F;
+constexpr float kTrialSlackBits = 2;
 /// An estimate of so few bits cannot be improved by enough to look at all angles.
 constexpr float kGoodEnoughBits = 8;
 constexpr int kFirstAngle = 2;
+
+/// The tree is a root, alone or with a node for each quarter. The root goes with the first part.
+constexpr size_t part_of_node(size_t index) { return index > 0 ? index - 1 : 0; }
 
 }  // namespace
 
@@ -75,7 +79,7 @@ float IntraSearch<Pixel>::code_luma(const PlaneBlock& block, const Ranking& rank
   float best_cost = 0;
   for (int index = 0; index < trials; ++index) {
     const auto [estimated, mode, code] = ranking.entries[index];
-    if (estimated > kTrialMargin * ranking.entries[0].cost + 2) break;
+    if (estimated > kTrialMargin * ranking.entries[0].cost + kTrialSlackBits) break;
     predictor_.predict(scratch(block), mode);
     Residual residual{.scan =
                           intra_scan_order(mode, block.log2_size, false, state_.format().chroma)};
@@ -148,7 +152,7 @@ void IntraSearch<Pixel>::finish(float cost, Choice<Pixel>& best) {
   for (size_t index = 0; index < trial_.trees.nodes.size(); ++index) {
     TransformNode& node = trial_.trees.nodes[index];
     if (!node.holds_chroma(state_.format().chroma)) continue;
-    cost += code_chroma(node, trial_.unit.intra[index > 0 ? index - 1 : 0]);
+    cost += code_chroma(node, trial_.unit.intra[part_of_node(index)]);
     for (int plane = 0; plane < 2; ++plane) root.has_chroma[plane] |= node.has_chroma[plane];
   }
   trial_.adopt_tree();
@@ -211,7 +215,7 @@ void IntraSearch<Pixel>::reconstruct(const Candidate& choice) {
   const CodingUnit& unit = choice.unit;
   for (size_t index = 0; index < unit.node_count; ++index) {
     const TransformNode& node = choice.trees.nodes[index];
-    const IntraUnit& part = unit.intra[index > 0 ? index - 1 : 0];
+    const IntraUnit& part = unit.intra[part_of_node(index)];
     if (!node.is_split) {
       reconstruct_block(plane_block(format, unit.block, node, 0), part.mode, node.luma,
                         choice.trees);

@@ -14,6 +14,8 @@ namespace {
 
 /// A coefficient below `1 - kCandidateRounding` steps is never worth a level.
 constexpr float kCandidateRounding = 0.42F;
+constexpr float kMostRounding = 0.6F;
+/// The dead zones of plain rounding.
 constexpr float kIntraRounding = 0.33F;
 constexpr float kInterRounding = 0.2F;
 constexpr float kNever = 1e30F;
@@ -379,7 +381,7 @@ uint64_t LevelChooser::quantise(const LevelRequest& request, float rounding) {
 
 float LevelChooser::optimise(const LevelRequest& request, std::vector<LevelGroup>& groups) {
   const uint64_t candidates =
-      quantise(request, std::min(kCandidateRounding + request.retention / 2, 0.6F));
+      quantise(request, std::min(kCandidateRounding + request.retention / 2, kMostRounding));
   return candidates == 0 ? 0 : Pass(*this, request, groups).run(candidates);
 }
 

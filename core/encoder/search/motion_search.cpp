@@ -14,9 +14,9 @@ constexpr float kNearReferenceMargin = 1.6F;
 constexpr float kPartReferenceMargin = 1.1F;
 /// A wider search follows if the error is worth this many bits for each sample.
 constexpr float kExploreError = 0.5F;
-constexpr int kExploreRadius = 24;
 /// Bi-prediction is refined only if it comes this close to the best single prediction.
 constexpr float kRefineBothMargin = 1.05F;
+constexpr float kRefineBothSlackBits = 4;
 constexpr int kLargestSatdArea = 256;
 
 /// In a large block, absolute error finds much the same vector at a part of the price.
@@ -44,12 +44,53 @@ MatchTarget<Pixel> MotionSearch<Pixel>::target(const Block& block, int list, con
 
 template <typename Pixel>
 Vector MotionSearch<Pixel>::lookahead_vector(const Block& block, int distance) const {
-  const PlannedPicture& plan = *state_.picture->plan;
-  const MotionField& field = distance < 0 && plan.to_future ? *plan.to_future : *plan.to_past;
+  const MotionField& field = state_.picture->plan->field_towards(distance);
   const Config& config = *state_.picture->config;
   const FieldCell& cell = field.cells()((block.x + block.width / 2) >> config.log2_cell_size(),
                                         (block.y + block.height / 2) >> config.log2_cell_size());
   return stretch(cell.vector, distance * (1 << config.log2_reduction), field.distance());
+}
+
+/// Undoing the weight on the block is cheaper than applying it to every candidate.
+template <typename Pixel>
+Plane<const Pixel> MotionSearch<Pixel>::unweighted(const MatchTarget<Pixel>& goal, int list,
+                                                   int reference) {
+  const WeightTable& table = state_.slice().header->weights;
+  const Weight weight = table.weights[list][reference][0];
+  const int inverse = (256 << table.log2_denominator(0)) / weight.scale;
+  const Plane<Pixel> out{unweighted_, 64};
+  for (int y = 0; y < goal.height; ++y) {
+    for (int x = 0; x < goal.width; ++x) {
+      out(x, y) = static_cast<Pixel>(
+          clip_sample(((goal.source(x, y) - weight.offset) * inverse + 128) >> 8, goal.bit_depth));
+    }
+  }
+  return out;
+}
+
+template <typename Pixel>
+void MotionSearch<Pixel>::search_whole_samples(const Job& job, int list, const Found& found,
+                                               BlockMatcher<Pixel>& matcher) const {
+  const Block& block = job.block;
+  const Reference& reference = state_.slice().lists.at(list, found.reference);
+  for (const Vector predictor : found.predictors) matcher.try_start(predictor);
+  const int hint_list = job.hint.uses(list) ? list : 1 - list;
+  if (const int from = state_.slice().lists.of(job.hint, hint_list).distance; from != 0) {
+    matcher.try_start(stretch(job.hint.vector[hint_list], reference.distance, from));
+  }
+  // A part starts from its unit, and a unit from its parent.
+  matcher.try_start(
+      whole_units_[job.log2_unit_size - 2 - job.is_part][list][found.reference].vector);
+  if (!job.is_part) {
+    matcher.try_start(lookahead_vector(block, reference.distance));
+    matcher.try_start({});
+  }
+  matcher.descend();
+  const float error_bits = static_cast<float>(matcher.error()) * state_.prices.satd;
+  if (!job.is_part && found.reference == 0 &&
+      error_bits > kExploreError * static_cast<float>(block.width * block.height)) {
+    matcher.explore();
+  }
 }
 
 template <typename Pixel>
@@ -57,39 +98,9 @@ void MotionSearch<Pixel>::search_reference(Job& job, int list, Found& found) {
   const Block& block = job.block;
   const Reference& reference = state_.slice().lists.at(list, found.reference);
   MatchTarget<Pixel> goal = target(block, list, found);
-  if (reference.is_weighted[0]) {
-    // Undoing the weight on the block is cheaper than applying it to every candidate.
-    const WeightTable& table = state_.slice().header->weights;
-    const Weight weight = table.weights[list][found.reference][0];
-    const int inverse = (256 << table.log2_denominator(0)) / weight.scale;
-    for (int y = 0; y < block.height; ++y) {
-      for (int x = 0; x < block.width; ++x) {
-        unweighted_[y * 64 + x] = static_cast<Pixel>(clip_sample(
-            ((goal.source(x, y) - weight.offset) * inverse + 128) >> 8, goal.bit_depth));
-      }
-    }
-    goal.source = {unweighted_, 64};
-  }
-
+  if (reference.is_weighted[0]) goal.source = unweighted(goal, list, found.reference);
   BlockMatcher<Pixel> matcher(state_.kernels, goal);
-  for (const Vector predictor : found.predictors) matcher.try_start(predictor);
-  const int hint_list = job.hint.uses(list) ? list : 1 - list;
-  if (const int from = state_.slice().lists.of(job.hint, hint_list).distance; from != 0) {
-    matcher.try_start(stretch(job.hint.vector[hint_list], reference.distance, from));
-  }
-  matcher.try_start(
-      whole_units_[job.log2_unit_size - 2 - job.is_part][list][found.reference].vector);
-  if (!job.is_part) {
-    matcher.try_start(lookahead_vector(block, reference.distance));
-    matcher.try_start({});
-  }
-  matcher.descend(16);
-  const float error_bits = static_cast<float>(matcher.error()) * state_.prices.satd;
-  if (!job.is_part && found.reference == 0 &&
-      error_bits > kExploreError * static_cast<float>(block.width * block.height)) {
-    matcher.explore(kExploreRadius);
-  }
-
+  search_whole_samples(job, list, found, matcher);
   found.vector = matcher.best();
   job.best_whole_cost = std::min(job.best_whole_cost, matcher.cost());
   const float margin = found.reference == 0 ? kNearReferenceMargin : kFarReferenceMargin;
@@ -103,8 +114,7 @@ void MotionSearch<Pixel>::search_reference(Job& job, int list, Found& found) {
   if (effort >= 3) matcher.refine_diagonally();
   found.vector = matcher.best();
   if (reference.is_weighted[0]) {
-    found.error =
-        measure(job, unit_of(list == 0 ? &found : nullptr, list == 1 ? &found : nullptr)).cost;
+    found.error = measure(job, unit_of(list, found)).cost;
   } else if (use_satd) {
     found.error = static_cast<float>(matcher.error()) * state_.prices.satd;
   } else {
@@ -133,8 +143,7 @@ void MotionSearch<Pixel>::search_list(Job& job, int list, Results& results) {
       search_reference(job, list, found);
     }
     if (found.error == kImpossible) continue;
-    found.cost = found.error +
-                 bits_of(job, unit_of(list == 0 ? &found : nullptr, list == 1 ? &found : nullptr));
+    found.cost = found.error + bits_of(job, unit_of(list, found));
   }
 }
 
@@ -204,7 +213,8 @@ Estimate MotionSearch<Pixel>::search_both(const Job& job, const Results& results
     return estimate;
   };
   Estimate best = measure_pair();
-  if (best.cost > kRefineBothMargin * std::min(pair[0].cost, pair[1].cost) + 4) return best;
+  if (best.cost > kRefineBothMargin * std::min(pair[0].cost, pair[1].cost) + kRefineBothSlackBits)
+    return best;
   int list = pair[1].cost > pair[0].cost;
   for (int round = 0; round < state_.effort().bi_rounds; ++round, list = 1 - list) {
     const Vector before = pair[list].vector;
@@ -230,10 +240,11 @@ Estimate MotionSearch<Pixel>::search(const CodingBlock& unit, int part, const Mo
     search_list(job, list, results);
     for (const Found& found : results[list]) {
       if (found.cost >= best.cost) continue;
-      best = {unit_of(list == 0 ? &found : nullptr, list == 1 ? &found : nullptr), found.cost};
+      best = {unit_of(list, found), found.cost};
     }
   }
   if (!job.is_part) whole_units_[unit.log2_size - 3] = results;
+  // Parts of 8x4 and 4x8 cannot be bi-predicted.
   if (header.is_b() && job.block.width + job.block.height > 12) {
     if (const Estimate both = search_both(job, results); both.cost < best.cost) best = both;
   }

@@ -54,11 +54,17 @@ class MotionSearch {
 
   MatchTarget<Pixel> target(const Block& block, int list, const Found& found);
   Vector lookahead_vector(const Block& block, int distance) const;
+  Plane<const Pixel> unweighted(const MatchTarget<Pixel>& goal, int list, int reference);
+  void search_whole_samples(const Job& job, int list, const Found& found,
+                            BlockMatcher<Pixel>& matcher) const;
   void search_reference(Job& job, int list, Found& found);
   void search_list(Job& job, int list, Results& results);
   Estimate search_both(const Job& job, const Results& results);
   void refine_given_other(const Block& block, int list, std::array<Found, 2>& pair);
   PredictionUnit unit_of(const Found* first, const Found* second) const;
+  PredictionUnit unit_of(int list, const Found& only) const {
+    return unit_of(list == 0 ? &only : nullptr, list == 1 ? &only : nullptr);
+  }
   float bits_of(const Job& job, const PredictionUnit& unit);
   Estimate measure(const Job& job, const PredictionUnit& unit);
 

@@ -21,16 +21,12 @@ PartitionRanking::PartitionRanking() {
 }
 
 void PartitionRanking::add_motion(const Sixteenths& errors) {
-  std::array<std::array<uint32_t, 4>, 2> strips{};
-  for (int index = 0; index < 16; ++index) {
-    strips[0][index % 4] += errors[index];
-    strips[1][index / 4] += errors[index];
-  }
-  const uint32_t total = strips[0][0] + strips[0][1] + strips[0][2] + strips[0][3];
+  const Quarters quarters(errors);
+  const uint32_t total = quarters.total();
   for (int axis = 0; axis < 2; ++axis) {
     uint32_t before = 0;
     for (int cut = 0; cut < 3; ++cut) {
-      before += strips[axis][cut];
+      before += (axis == 0 ? quarters.columns : quarters.rows)[cut];
       least_before_[axis][cut] = std::min(least_before_[axis][cut], before);
       least_after_[axis][cut] = std::min(least_after_[axis][cut], total - before);
       if (total < least_total_) best_before_[axis][cut] = before;

@@ -3,12 +3,10 @@
 #include <array>
 #include <cstdint>
 
+#include "encoder/search/sixteenths.h"
 #include "syntax/partition.h"
 
 namespace tesela {
-
-/// The absolute error of one prediction in each sixteenth of a unit, in raster order.
-using Sixteenths = std::array<uint32_t, 16>;
 
 /// Ranks the ways to cut a unit in two. An object's edge seldom falls on a block boundary, so one
 /// side often moves with a neighbour. The unit is predicted once with each known motion, and

@@ -20,6 +20,7 @@ constexpr int kHighestPlaneQp = 73;
 
 float within_limits(const Config& config, float qp) {
   const EncoderSettings& settings = config.settings;
+  qp = std::clamp(qp, kLowestIdealQp, kHighestIdealQp);
   if (settings.least_qp) qp = std::max(qp, static_cast<float>(*settings.least_qp));
   return settings.most_qp ? std::min(qp, static_cast<float>(*settings.most_qp)) : qp;
 }

@@ -20,7 +20,7 @@ constexpr uint16_t step_reciprocal(int qp, int factor) {
 /// A scaling list, expanded for quantising and dequantising.
 class ScalingTables {
  public:
-  explicit ScalingTables(const ScalingList& list) : list_(list), factors_(list) {
+  explicit ScalingTables(const ScalingList& list) : factors_(list) {
     for (int remainder = 0; remainder < 6; ++remainder) {
       for (int id = 0; id < kMatricesPerSize; ++id) {
         for (int log2_size = 2; log2_size <= 5; ++log2_size) {
@@ -42,7 +42,6 @@ class ScalingTables {
     }
   }
 
-  const ScalingList& list() const { return list_; }
   const uint8_t* factors(int log2_size, bool is_intra, int plane,
                          TransformShape shape = TransformShape::square) const {
     if (shape != TransformShape::square) return factors_.get(log2_size, shape);
@@ -56,9 +55,9 @@ class ScalingTables {
   }
 
  private:
+  /// Where each size starts, on a cache line, and where the last ends.
   static constexpr std::array<int, 5> kOffsets{0, 32, 96, 352, 1376};
 
-  ScalingList list_;
   ScalingFactors factors_;
   alignas(64) uint16_t reciprocals_[6][kMatricesPerSize][kOffsets.back()];
   alignas(64) uint16_t rectangles_[6][kRectangles][1 << 2 * kLog2LargestFolded];

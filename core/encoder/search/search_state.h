@@ -8,6 +8,7 @@
 #include "encoder/kernels.h"
 #include "encoder/picture_context.h"
 #include "encoder/search/prices.h"
+#include "encoder/search/sixteenths.h"
 
 namespace tesela {
 
@@ -51,6 +52,22 @@ struct SearchState {
     const auto satd = kernels.distortion.satd[width_class(block.width)];
     return prices.satd *
            static_cast<float>(satd(source[0].at(block.x, block.y), prediction, block.height));
+  }
+
+  /// The errors of a prediction of the luma square at (x, y).
+  Sixteenths errors_of(int x, int y, int log2_size, Plane<const Pixel> prediction) const {
+    Sixteenths errors;
+    kernels.distortion.sad_by_sixteenths[log2_size - 3](source[0].at(x, y), prediction,
+                                                        errors.data());
+    return errors;
+  }
+
+  /// Whether the difference between two squares has a SAD of at most `ratio` times its SATD, so
+  /// that a transform would spread it out.
+  bool is_sparse(Plane<const Pixel> first, Plane<const Pixel> second, int size, float ratio) const {
+    const uint32_t sad = kernels.distortion.sad[width_class(size)](first, second, size);
+    const uint32_t satd = kernels.distortion.satd[width_class(size)](first, second, size);
+    return static_cast<float>(sad) <= ratio * static_cast<float>(satd);
   }
 
   const EncoderKernels<Pixel>& kernels;

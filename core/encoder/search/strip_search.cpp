@@ -58,6 +58,7 @@ void StripSearch<Pixel>::rate(Strip strip, float removed_error, Rated& best) {
 /// Each quarter of the edge counts as straight, with the width at its middle.
 template <typename Pixel>
 void StripSearch<Pixel>::try_slants(const StripGains& gains, StripBlend blend, Rated& best) {
+  // In sixteenths of the unit: how far the outer quarters of the edge stray from the mean width.
   constexpr int kBeyond = 3 * kMaxStripSlant;
   const int length = 1 << log2_blend_length(blend, block_.log2_size);
   StripGains::Bands by_sixteenths[kBeyond + 17 + kBeyond];
@@ -76,6 +77,7 @@ void StripSearch<Pixel>::try_slants(const StripGains& gains, StripBlend blend, R
   }
 }
 
+/// Tries the straight strips whose widths lie strictly between `low` and `high`.
 template <typename Pixel>
 void StripSearch<Pixel>::try_steps(const StripGains& gains, StripBlend blend, int low, int high,
                                    Rated& best) {
@@ -122,6 +124,7 @@ auto StripSearch<Pixel>::search_side(int side, Plane<const Pixel> luma) -> SideR
   return result;
 }
 
+/// The best strip of each side alone, both together, and the plain pair, which is cheap to send.
 template <typename Pixel>
 auto StripSearch<Pixel>::shortlist(const Strips& none, Plane<const Pixel> luma, bool is_skipped)
     -> Entries {

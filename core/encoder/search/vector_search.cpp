@@ -44,12 +44,7 @@ float VectorSearch<Pixel>::search(const PlaneBlock& block, Plane<const Pixel> pr
   if (limit < kLeastCost) return limit;
   const int size = 1 << block.log2_size;
   const Plane<const Pixel> source = state_.source[block.plane].at(block.x, block.y);
-  const DistortionKernels<Pixel>& distortion = state_.kernels.distortion;
-  if (static_cast<float>(distortion.sad[width_class(size)](source, prediction, size)) >
-      kSparseRatio *
-          static_cast<float>(distortion.satd[width_class(size)](source, prediction, size))) {
-    return limit;
-  }
+  if (!state_.is_sparse(source, prediction, size, kSparseRatio)) return limit;
 
   const bool is_limited = is_in_limited_range(block);
   const bounded::VectorBlock<Pixel> target = describe(block, prediction, is_limited);
