@@ -106,8 +106,7 @@ HWY_INLINE void sum_known_taps(const Taps& taps, const FittedSpans& spans,
           end = taps.pairs;
         }
         for (int pair = kSerialPairs; pair < end; ++pair) {
-          const auto factors =
-              hn::BitCast(kEight, hn::Set(kFour, pair_at(&filter.weights[2 * pair])));
+          const auto factors = repeat_pair(kEight, &filter.weights[2 * pair]);
           const int16_t* inputs = taps.origins[pair] + span.offset;
           even = hn::Add(even, multiply_add_pairs(kFour, factors, hn::LoadU(kEight, inputs)));
           odd = hn::Add(odd, multiply_add_pairs(kFour, factors, hn::LoadU(kEight, inputs + 1)));

@@ -69,6 +69,8 @@ class Stripe {
 
     const Plane<const Pixel> in = samples_.at(area.x, area.y);
     if (sao.type == SaoType::band) return kernels_.offset_bands(out, in, shape);
+    shape.at_left_border = area.x == 0;
+    shape.at_right_border = area.x + area.width == format_.plane_width(plane_);
     kernels_.offset_edges(out, in, area.y == top_ ? above_ + area.x : in.row(-1), shape);
   }
 

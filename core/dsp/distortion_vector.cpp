@@ -147,17 +147,6 @@ uint32_t sad(Plane<const Pixel> first, Plane<const Pixel> second, int height) {
   }
 }
 
-/// Adds the blocks of a vector together.
-template <class D>
-HWY_INLINE auto add_blocks([[maybe_unused]] D d, hn::Vec<D> values) {
-  if constexpr (kBytesOf<D> == 16) {
-    return values;
-  } else {
-    const hn::Half<D> half;
-    return add_blocks(half, hn::Add(hn::LowerHalf(half, values), hn::UpperHalf(half, values)));
-  }
-}
-
 /// Each block gets the four totals of that block in four sums.
 template <class D>
 HWY_INLINE auto totals_by_block(const SadSum<D> (&sums)[4]) {

@@ -16,13 +16,13 @@ namespace tesela::HWY_NAMESPACE {
 #if TESELA_VECTOR_TARGET
 namespace {
 
-template <typename Pixel, int kWidth, int kHeight = kWidth>
+template <typename Pixel, int kSize>
 void subtract(int16_t* residual, Plane<const Pixel> source, Plane<const Pixel> prediction) {
-  using D = hn::CappedTag<int16_t, 2 * kWidth>;
-  for (int y = 0; y < kHeight; y += kRowsPerVector<kWidth, D>) {
-    for (int x = 0; x < kWidth; x += kLanesOf<D>) {
-      hn::Store(load_difference<kWidth>(D(), source.at(x, y), prediction.at(x, y)), D(),
-                residual + y * kWidth + x);
+  using D = hn::CappedTag<int16_t, 2 * kSize>;
+  for (int y = 0; y < kSize; y += kRowsPerVector<kSize, D>) {
+    for (int x = 0; x < kSize; x += kLanesOf<D>) {
+      hn::Store(load_difference<kSize>(D(), source.at(x, y), prediction.at(x, y)), D(),
+                residual + y * kSize + x);
     }
   }
 }

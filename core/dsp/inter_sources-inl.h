@@ -8,7 +8,6 @@
 #endif
 
 #include <algorithm>
-#include <cstring>
 
 #include "dsp/inter_filters.h"
 #include "dsp/inter_shuffles.h"
@@ -31,14 +30,6 @@ struct StripTile {
   using Vector = hn::Vec<Words>;
 };
 
-/// Repeats the group of taps at `taps` that is as large as `Group`.
-template <typename Group, class D>
-HWY_INLINE hn::Vec<D> broadcast_taps(D d, const hn::TFromD<D>* taps) {
-  Group group;
-  std::memcpy(&group, taps, sizeof(group));
-  return hn::BitCast(d, hn::Set(hn::Repartition<Group, D>(), group));
-}
-
 /// A filter as pairs of adjacent taps, each repeated across a vector of `Tap` lanes.
 template <class Tile, int kTaps, typename Tap>
 struct TapPairs {
@@ -47,7 +38,7 @@ struct TapPairs {
   HWY_INLINE explicit TapPairs(int fraction) {
     const Tap* taps = interpolation_filter<kTaps, Tap>(fraction);
     for (int i = 0; i < kTaps / 2; ++i) {
-      pairs[i] = broadcast_taps<hwy::MakeWide<Tap>>(D(), taps + 2 * i);
+      pairs[i] = repeat_group<hwy::MakeWide<Tap>>(D(), taps + 2 * i);
     }
   }
 
@@ -125,7 +116,7 @@ class ByteQuadFilter {
  public:
   HWY_INLINE ByteQuadFilter(int fraction, int /*bit_depth*/) {
     for (int i = 0; i < kTaps / 4; ++i) {
-      quads_[i] = broadcast_taps<int32_t>(Taps(), interpolation_filter<kTaps>(fraction) + 4 * i);
+      quads_[i] = repeat_group<int32_t>(Taps(), interpolation_filter<kTaps>(fraction) + 4 * i);
     }
   }
 

@@ -79,13 +79,13 @@ struct SampleOutput {
   Plane<Pixel> samples;
 };
 
-template <typename Pixel, int kWidth, int kHeight = kWidth>
+template <typename Pixel, int kSize>
 void add_residual(Plane<Pixel> samples, const int16_t* residual, int bit_depth) {
-  using D = hn::CappedTag<int16_t, 2 * kWidth>;
+  using D = hn::CappedTag<int16_t, 2 * kSize>;
   const SampleOutput<Pixel> output{samples};
-  for (int y = 0; y < kHeight; y += kRowsPerVector<kWidth, D>) {
-    for (int x = 0; x < kWidth; x += kLanesOf<D>) {
-      output.template put<kWidth>(D(), hn::Load(D(), residual + y * kWidth + x), x, y, bit_depth);
+  for (int y = 0; y < kSize; y += kRowsPerVector<kSize, D>) {
+    for (int x = 0; x < kSize; x += kLanesOf<D>) {
+      output.template put<kSize>(D(), hn::Load(D(), residual + y * kSize + x), x, y, bit_depth);
     }
   }
 }

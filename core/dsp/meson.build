@@ -1,5 +1,6 @@
 core_sources += files(
   'analysis.cpp',
+  'analysis_vector.cpp',
   'deblock.cpp',
   'deblock_vector.cpp',
   'distortion.cpp',

@@ -8,12 +8,12 @@
 namespace tesela {
 namespace {
 
-template <int kWidth, int kHeight = kWidth>
+template <int kSize>
 uint64_t quantise_block(int16_t* levels, const int16_t* coefficients, const QuantStep& step) {
   uint64_t groups = 0;
-  for (int y = 0; y < kHeight; ++y) {
-    for (int x = 0; x < kWidth; ++x) {
-      const int i = y * kWidth + x;
+  for (int y = 0; y < kSize; ++y) {
+    for (int x = 0; x < kSize; ++x) {
+      const int i = y * kSize + x;
       const uint32_t scale = step.scales != nullptr ? step.scales[i] : step.scale;
       const uint32_t scaled = std::abs(coefficients[i]) * scale + step.rounding;
       const int magnitude = static_cast<int>(std::min<uint32_t>(scaled >> step.shift, INT16_MAX));

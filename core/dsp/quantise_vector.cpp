@@ -47,49 +47,48 @@ HWY_INLINE hn::Vec<D> quantise_vector(D d, hn::Vec<D> coefficients, VecOf<uint16
 }
 
 /// A bit for each run of four columns that is not all zero, in any of the rows that `levels` holds.
-template <int kWidth, class D>
+template <int kSize, class D>
 HWY_INLINE uint64_t nonzero_groups(D /*d*/, hn::Vec<D> levels) {
   const hn::Repartition<uint64_t, D> runs;
   uint8_t mask[8] = {};
   hn::StoreMaskBits(runs, hn::Eq(hn::BitCast(runs, levels), hn::Zero(runs)), mask);
   unsigned zero_runs = mask[0];
-  for (int lanes = kLanesOf<D> / 2; lanes >= kWidth; lanes /= 2)
+  for (int lanes = kLanesOf<D> / 2; lanes >= kSize; lanes /= 2)
     zero_runs &= zero_runs >> (lanes / 4);
-  return ~zero_runs & ((1U << (std::min(kWidth, kLanesOf<D>) / 4)) - 1);
+  return ~zero_runs & ((1U << (std::min(kSize, kLanesOf<D>) / 4)) - 1);
 }
 
-template <int kWidth, int kHeight, bool kFlat>
+template <int kSize, bool kFlat>
 HWY_INLINE uint64_t quantise_groups(int16_t* levels, const int16_t* coefficients, QuantStep step) {
-  using D = hn::CappedTag<int16_t, 4 * kWidth>;
+  using D = hn::CappedTag<int16_t, 4 * kSize>;
   const D d;
   const hn::RebindToUnsigned<D> unsigned_lanes;
   const auto flat_scale = hn::Set(unsigned_lanes, step.scale);
   const auto rounding = hn::Set(hn::Repartition<uint32_t, D>(), step.rounding);
   uint64_t groups = 0;
 #pragma GCC unroll 1
-  for (int y = 0; y < kHeight; y += 4) {
-    for (int x = 0; x < kWidth; x += kLanesOf<D>) {
+  for (int y = 0; y < kSize; y += 4) {
+    for (int x = 0; x < kSize; x += kLanesOf<D>) {
       auto any = hn::Zero(d);
 #pragma GCC unroll 4
-      for (int offset = 0; offset < 4 * kWidth; offset += std::max(kWidth, kLanesOf<D>)) {
-        const int i = y * kWidth + x + offset;
+      for (int offset = 0; offset < 4 * kSize; offset += std::max(kSize, kLanesOf<D>)) {
+        const int i = y * kSize + x + offset;
         const auto scales = kFlat ? flat_scale : hn::LoadU(unsigned_lanes, step.scales + i);
         const auto quantised =
             quantise_vector(d, hn::Load(d, coefficients + i), scales, rounding, step.shift);
         hn::Store(quantised, d, levels + i);
         any = hn::Or(any, quantised);
       }
-      groups |= nonzero_groups<kWidth>(d, any) << (2 * y + x / 4);
+      groups |= nonzero_groups<kSize>(d, any) << (2 * y + x / 4);
     }
   }
   return groups;
 }
 
-template <int kWidth, int kHeight = kWidth>
+template <int kSize>
 uint64_t quantise(int16_t* levels, const int16_t* coefficients, const QuantStep& step) {
-  return step.scales == nullptr
-             ? quantise_groups<kWidth, kHeight, true>(levels, coefficients, step)
-             : quantise_groups<kWidth, kHeight, false>(levels, coefficients, step);
+  return step.scales == nullptr ? quantise_groups<kSize, true>(levels, coefficients, step)
+                                : quantise_groups<kSize, false>(levels, coefficients, step);
 }
 
 void install(QuantKernels& kernels) {

@@ -1,5 +1,3 @@
-#include <cstring>
-
 #include "dsp/regression.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -46,9 +44,7 @@ int measure(const int16_t* patches, const PatchFilter& filter, const int16_t* ta
     for (Ints& sum : parity) sum = hn::Set(kInts, filter.bias);
   }
   for (int pair = 0; pair < filter.pairs; ++pair, patches += 2 * kPatchSize) {
-    int32_t both;
-    std::memcpy(&both, filter.weights + 2 * pair, sizeof both);
-    const Shorts weights = hn::BitCast(kShorts, hn::Set(kInts, both));
+    const Shorts weights = repeat_pair(kShorts, filter.weights + 2 * pair);
     for (int parity = 0; parity < 2; ++parity) {
       for (int part = 0; part < kParts; ++part) {
         const Shorts inputs = hn::Load(kShorts, patches + parity * kPatchSize + part * kStep);
@@ -99,17 +95,6 @@ void weigh(int16_t* column, int rows, int shift, const int16_t* gains) {
   }
 }
 
-/// Adds up the 16-byte blocks of a vector.
-template <class D>
-HWY_INLINE hn::Vec128<int32_t> sum_blocks(D /*d*/, hn::Vec<D> values) {
-  if constexpr (kBytesOf<D> == 16) {
-    return values;
-  } else {
-    const hn::Half<D> half;
-    return sum_blocks(half, hn::Add(hn::LowerHalf(half, values), hn::UpperHalf(half, values)));
-  }
-}
-
 HWY_INLINE Ints fold(Ints first, Ints second) {
   return hn::Add(hn::InterleaveLower(kInts, first, second),
                  hn::InterleaveUpper(kInts, first, second));
@@ -117,7 +102,7 @@ HWY_INLINE Ints fold(Ints first, Ints second) {
 
 /// The totals of four vectors.
 HWY_INLINE hn::Vec128<int32_t> sum_each(const Ints (&sums)[4]) {
-  return sum_blocks(kInts, fold(fold(sums[0], sums[2]), fold(sums[1], sums[3])));
+  return add_blocks(kInts, fold(fold(sums[0], sums[2]), fold(sums[1], sums[3])));
 }
 
 void correlate(const int16_t* matrix, int row, int patches, int32_t* first, int32_t* second) {

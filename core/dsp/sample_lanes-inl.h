@@ -58,33 +58,11 @@ HWY_INLINE hn::Vec<D> load_difference(D d, Plane<const Pixel> first, Plane<const
 template <int kWidth, class D>
 inline constexpr int kRowsPerVector = kLanesOf<D> > kWidth ? kLanesOf<D> / kWidth : 1;
 
-/// The sum of 32-bit or 64-bit lanes. It narrows as it goes, unlike SumOfLanes.
-template <class D>
-HWY_INLINE hn::TFromD<D> add_lanes(D d, hn::Vec<D> values) {
-  if constexpr (kBytesOf<D> <= 16) {
-    return hn::GetLane(hn::SumOfLanes(d, values));
-  } else {
-    const hn::Half<D> half;
-    return add_lanes(half, hn::Add(hn::LowerHalf(half, values), hn::UpperHalf(half, values)));
-  }
-}
-
-/// Two adjacent values in every 32 bits.
-template <class D, typename Lane>
-HWY_INLINE hn::Vec<D> repeat_pair(D d, const Lane* pair) {
-  static_assert(sizeof(Lane) == 2);
-  int32_t bits = 0;
-  hwy::CopyBytes<sizeof(bits)>(pair, &bits);
-  return hn::BitCast(d, hn::Set(hn::Repartition<int32_t, D>(), bits));
-}
-
 /// `kCount` bytes (8, 16 or 32), repeated to fill a vector.
 template <int kCount, class D>
 HWY_INLINE hn::Vec<D> repeat_bytes(D d, const uint8_t* bytes) {
   if constexpr (kCount == 8) {
-    uint64_t bits = 0;
-    hwy::CopyBytes<sizeof(bits)>(bytes, &bits);
-    return hn::BitCast(d, hn::Set(hn::Repartition<uint64_t, D>(), bits));
+    return repeat_group<uint64_t>(d, bytes);
   } else if constexpr (kCount == 16) {
     return hn::LoadDup128(d, bytes);
   } else {

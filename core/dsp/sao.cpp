@@ -20,10 +20,12 @@ void offset_bands(Pixel* out, Plane<const Pixel> in, SaoShape shape) {
 template <typename Pixel>
 void offset_edges(Pixel* out, Plane<const Pixel> in, const Pixel* above, SaoShape shape) {
   const auto [across, down] = kSaoDirections[shape.position];
+  const int first = across != 0 && shape.at_left_border ? 1 : 0;
+  const int end = shape.width - (across != 0 && shape.at_right_border ? 1 : 0);
   for (int y = 0; y < shape.height; ++y, out += kSaoStride) {
     const Pixel* before = (y < down ? above : in.row(y - down)) - across;
     const Pixel* after = in.row(y + down) + across;
-    for (int x = 0; x < shape.width; ++x) {
+    for (int x = first; x < end; ++x) {
       const int index = sao_edge_index(in(x, y), before[x], after[x]);
       out[x] = clip_sample(in(x, y) + (index < 0 ? 0 : shape.offsets[index]), shape.bit_depth);
     }

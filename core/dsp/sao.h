@@ -27,6 +27,9 @@ struct SaoShape {
   uint8_t bit_depth;
   uint8_t position;               ///< The first band, or the edge class.
   std::array<int8_t, 4> offsets;  ///< Already scaled.
+  /// The first or last column lacks a neighbour, so edge offsets may give it any value.
+  bool at_left_border = false;
+  bool at_right_border = false;
 };
 
 /// H.265 8.7.3.2. The kernels may fill the rows of `out` beyond the width, up to kSaoStride.

@@ -1,5 +1,5 @@
-// Operations that Highway 1.0.3 lacks: intrinsics on x86, portable code elsewhere. The rounding
-// high multiply (pmulhrsw) is Highway's own MulFixedPoint15.
+// Operations that Highway 1.0.3 lacks: intrinsics on x86 and NEON. The rounding high multiply
+// (pmulhrsw) is Highway's own MulFixedPoint15.
 //
 // Include this after hwy/foreach_target.h. It is compiled once for each target, hence the guard.
 #if defined(TESELA_DSP_VECTOR_OPS_INL_H_) == defined(HWY_TARGET_TOGGLE)
@@ -13,6 +13,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <type_traits>
 
 #include "dsp/dispatch.h"
@@ -52,6 +53,7 @@ HWY_INLINE hn::Vec<D> multiply_add_bytes([[maybe_unused]] D d, VecOf<uint8_t, D>
 #if HWY_ARCH_X86
   TESELA_RETURN_INTRINSIC(maddubs_epi16, samples, factors)
 #else
+  // NEON has no product of unsigned and signed bytes.
   const auto sample_pairs = hn::BitCast(hn::RebindToUnsigned<D>(), samples);
   const auto factor_pairs = hn::BitCast(d, factors);
   const auto even = hn::Mul(hn::And(hn::BitCast(d, samples), hn::Set(d, 0xFF)),
@@ -64,7 +66,7 @@ HWY_INLINE hn::Vec<D> multiply_add_bytes([[maybe_unused]] D d, VecOf<uint8_t, D>
 
 /// Sums the products of adjacent int16 lanes into int32 lanes (pmaddwd).
 template <class D>
-HWY_INLINE hn::Vec<D> multiply_add_pairs([[maybe_unused]] D d, VecOf<int16_t, D> first,
+HWY_INLINE hn::Vec<D> multiply_add_pairs(D /*d*/, VecOf<int16_t, D> first,
                                          VecOf<int16_t, D> second) {
 #if HWY_TARGET == HWY_AVX3_DL && HWY_COMPILER_CLANG
   // Clang would fuse the intrinsic and an addition into AVX-VNNI, which may be missing (see below).
@@ -74,11 +76,13 @@ HWY_INLINE hn::Vec<D> multiply_add_pairs([[maybe_unused]] D d, VecOf<int16_t, D>
 #elif HWY_ARCH_X86
   TESELA_RETURN_INTRINSIC(madd_epi16, first, second)
 #else
-  const auto a = hn::BitCast(d, first);
-  const auto b = hn::BitCast(d, second);
-  const auto even =
-      hn::Mul(hn::ShiftRight<16>(hn::ShiftLeft<16>(a)), hn::ShiftRight<16>(hn::ShiftLeft<16>(b)));
-  return hn::Add(even, hn::Mul(hn::ShiftRight<16>(a), hn::ShiftRight<16>(b)));
+  if constexpr (kBytesOf<D> == 16) {
+    return hn::Vec<D>(vpaddq_s32(vmull_s16(vget_low_s16(first.raw), vget_low_s16(second.raw)),
+                                 vmull_high_s16(first.raw, second.raw)));
+  } else {
+    const int32x4_t products = vmull_s16(first.raw, second.raw);
+    return hn::Vec<D>(vget_low_s32(vpaddq_s32(products, products)));
+  }
 #endif
 }
 
@@ -122,7 +126,8 @@ HWY_INLINE hn::Vec<D> sum_absolute_differences(D /*d*/, VecOf<uint8_t, D> first,
 #if HWY_ARCH_X86
   TESELA_RETURN_INTRINSIC(sad_epu8, first, second)
 #else
-  return hn::SumsOf8(hn::Or(hn::SaturatedSub(first, second), hn::SaturatedSub(second, first)));
+  static_assert(kBytesOf<D> == 16);
+  return hn::SumsOf8(VecOf<uint8_t, D>(vabdq_u8(first.raw, second.raw)));
 #endif
 }
 
@@ -147,6 +152,38 @@ HWY_INLINE hn::Vec<D> pack_blocks([[maybe_unused]] D d, V low, V high) {
   const hn::Half<D> half;
   return hn::Combine(d, hn::DemoteTo(half, high), hn::DemoteTo(half, low));
 #endif
+}
+
+/// Adds the 16-byte blocks of a vector together.
+template <class D>
+HWY_INLINE auto add_blocks(D /*d*/, hn::Vec<D> values) {
+  if constexpr (kBytesOf<D> <= 16) {
+    return values;
+  } else {
+    const hn::Half<D> half;
+    return add_blocks(half, hn::Add(hn::LowerHalf(half, values), hn::UpperHalf(half, values)));
+  }
+}
+
+/// The sum of 32-bit or 64-bit lanes. It narrows as it goes, unlike SumOfLanes.
+template <class D>
+HWY_INLINE hn::TFromD<D> add_lanes(D d, hn::Vec<D> values) {
+  const auto block = add_blocks(d, values);
+  return hn::GetLane(hn::SumOfLanes(hn::DFromV<decltype(block)>(), block));
+}
+
+/// Repeats the values at `first` that together are as large as a `Group`.
+template <typename Group, class D>
+HWY_INLINE hn::Vec<D> repeat_group(D d, const hn::TFromD<D>* first) {
+  Group group;
+  std::memcpy(&group, first, sizeof(group));
+  return hn::BitCast(d, hn::Set(hn::Repartition<Group, D>(), group));
+}
+
+/// Two adjacent 16-bit values in every 32 bits.
+template <class D>
+HWY_INLINE hn::Vec<D> repeat_pair(D d, const int16_t* pair) {
+  return repeat_group<int32_t>(d, pair);
 }
 
 /// Fills a vector with consecutive rows of `kWidth` lanes, a power of two.
