@@ -73,35 +73,15 @@ struct FilterClass {
 };
 
 // Each list has the most useful pairs first.
-inline constexpr std::array<PairPosition, Layout::kMaxPairsOfSource> kCausalPairs{{{-2, 0},
-                                                                                   {-4, 0},
-                                                                                   {-1, -1},
-                                                                                   {1, -1},
-                                                                                   {-1, -2},
-                                                                                   {-3, -1},
-                                                                                   {1, -2},
-                                                                                   {-3, -2},
-                                                                                   {-1, -3},
-                                                                                   {1, -3},
-                                                                                   {3, -1},
-                                                                                   {-3, -3},
-                                                                                   {3, -2},
-                                                                                   {0, -4}}};
-inline constexpr std::array<PairPosition, Layout::kMaxPairsOfSource> kSurroundingPairs{{{-1, 0},
-                                                                                        {-1, -1},
-                                                                                        {1, 0},
-                                                                                        {0, 1},
-                                                                                        {1, -1},
-                                                                                        {-2, 1},
-                                                                                        {-3, 0},
-                                                                                        {-1, -2},
-                                                                                        {0, 2},
-                                                                                        {-3, -1},
-                                                                                        {1, -2},
-                                                                                        {2, 1},
-                                                                                        {-2, 2},
-                                                                                        {-3, -2}}};
-inline constexpr std::array<PairPosition, 8> kCausalScalePairs{
-    {{-2, 0}, {-1, -1}, {1, -1}, {-1, -2}, {-3, -1}, {1, -2}, {-3, -2}, {0, -3}}};
+// clang-format off
+inline constexpr std::array<PairPosition, Layout::kMaxPairsOfSource> kCausalPairs{{
+    {-2, 0},  {-4, 0},  {-1, -1}, {1, -1}, {-1, -2}, {-3, -1}, {1, -2},
+    {-3, -2}, {-1, -3}, {1, -3},  {3, -1}, {-3, -3}, {3, -2},  {0, -4}}};
+inline constexpr std::array<PairPosition, Layout::kMaxPairsOfSource> kSurroundingPairs{{
+    {-1, 0},  {-1, -1}, {1, 0},   {0, 1},  {1, -1},  {-2, 1},  {-3, 0},
+    {-1, -2}, {0, 2},   {-3, -1}, {1, -2}, {2, 1},   {-2, 2},  {-3, -2}}};
+inline constexpr std::array<PairPosition, 8> kCausalScalePairs{{
+    {-2, 0},  {-1, -1}, {1, -1},  {-1, -2}, {-3, -1}, {1, -2}, {-3, -2}, {0, -3}}};
+// clang-format on
 
 }  // namespace tesela::bounded

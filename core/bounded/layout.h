@@ -28,10 +28,10 @@ struct Layout {
   int references = 0;
   int own_pairs = kMinOwnPairs;  ///< In the plane itself.
   int guide_pairs = 1;           ///< In each earlier plane.
-  int nearest_pairs = 1;         ///< In the last picture; at least 1.
+  int nearest_pairs = 1;         ///< In the last picture.
   int farther_pairs = 1;         ///< In each picture before that.
   bool wide_scale = false;       ///< The size of errors is estimated from more taps.
-  bool clips = true;
+  bool clips = true;             ///< Distributions are clipped to the bounds of the samples.
 
   bool operator==(const Layout&) const = default;
 };

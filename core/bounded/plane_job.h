@@ -10,7 +10,7 @@
 
 namespace tesela::bounded {
 
-/// How a block is coded. Each value from `fitted` on names a class of filters.
+/// How a block is coded. Each value from kFitted on names a class of filters.
 enum Mode : uint8_t { kCopy, kRepeatAbove, kRepeatLeft, kStored, kRecalled, kFitted };
 
 inline constexpr int kModeBits = 5;

@@ -1,5 +1,7 @@
 #include "bounded/sequence.h"
 
+#include <algorithm>
+
 #include "syntax/field_coder.h"
 #include "syntax/packet.h"
 
@@ -49,6 +51,16 @@ Status read_sequence(std::span<const uint8_t> payload, Sequence& sequence) {
   sequence = {};
   describe(io, sequence);
   return io.status();
+}
+
+size_t least_key_packet_size(const PictureFormat& format) {
+  constexpr size_t kFreeSamples = 1 << 22;
+  constexpr size_t kSamplesPerByte = 1024;
+  size_t samples = 0;
+  for (int plane = 0; plane < format.planes(); ++plane) {
+    samples += static_cast<size_t>(format.plane_width(plane)) * format.plane_height(plane);
+  }
+  return (std::max(samples, kFreeSamples) - kFreeSamples) / kSamplesPerByte;
 }
 
 Sps sps_for_messages(bool has_fields) {

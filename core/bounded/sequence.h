@@ -21,6 +21,10 @@ struct Sequence {
 Status write_sequence(Sequence sequence, BitWriter& bits);
 Status read_sequence(std::span<const uint8_t> payload, Sequence& sequence);
 
+/// The fewest bytes that a key packet may have. A flat picture of any size would fit in a few, and
+/// could make a decoder allocate gigabytes.
+size_t least_key_packet_size(const PictureFormat& format);
+
 /// All that SEI messages need of an SPS. With `has_fields`, picture timing gives the field order.
 Sps sps_for_messages(bool has_fields);
 

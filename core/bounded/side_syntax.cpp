@@ -95,10 +95,10 @@ template <typename Coder>
 int SideSyntax<Coder>::mode(SideModels::OfModes& models, std::array<int, 3> offers, int wanted) {
   const int equal =
       (offers[0] == offers[1]) | (offers[0] == offers[2]) << 1 | (offers[1] == offers[2]) << 2;
-  constexpr int kRepeats[] = {0, 1, 6};
+  constexpr int kEqualsEarlier[] = {0b000, 0b001, 0b110};  // For each offer, its bits of `equal`.
   for (int index = 0; index < 3; ++index) {
     const int offer = offers[index];
-    if ((equal & kRepeats[index]) == 0 &&
+    if ((equal & kEqualsEarlier[index]) == 0 &&
         code_flag(coder_, models.accepts[index][equal][offer >= kFitted], wanted == offer)) {
       return offer;
     }

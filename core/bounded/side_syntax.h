@@ -13,22 +13,6 @@ namespace tesela::bounded {
 /// The largest tolerance whose products with errors fit 32 bits.
 inline constexpr int kMaxTolerance = 4095;
 
-/// The bytes before a slice's ANS stream.
-struct SliceHeader {
-  static constexpr size_t kSize = 2;
-
-  static SliceHeader from(std::span<const uint8_t, kSize> bytes) {
-    return {bytes[0] >> 1, (bytes[0] & 1) != 0, bytes[1]};
-  }
-  std::array<uint8_t, kSize> bytes() const {
-    return {static_cast<uint8_t>(references << 1 | repeats), number};
-  }
-
-  int references;  ///< 0 in a key picture.
-  bool repeats;    ///< The slice is that of the last picture, and nothing else follows.
-  uint8_t number;  ///< Of the picture since the key picture; it wraps around.
-};
-
 /// The two vectors from which that of a block may be coded.
 std::array<Vector, 2> vector_predictors(const SliceState& state, int reference, int column,
                                         int row);

@@ -9,12 +9,15 @@
 
 namespace tesela::bounded {
 
-/// What follows the body of a slice: its CRC and its size.
-inline constexpr size_t kSliceTrailer = 8;
+/// So many readable bytes follow each body that is found.
+inline constexpr size_t kSliceCrcSize = 4;
 
 void append_slice(std::span<const uint8_t> body, int index, std::vector<uint8_t>& picture);
 
 /// Fills `bodies`, leaving those of damaged slices empty. False if anything is damaged.
 bool find_slices(std::span<const uint8_t> picture, std::span<std::span<const uint8_t>> bodies);
+
+/// How many bodies `find_slices` would find in a picture of so many `slices`.
+int count_intact_slices(std::span<const uint8_t> picture, int slices);
 
 }  // namespace tesela::bounded

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
+#include <new>
 #include <vector>
 
 #include "base/scheduler.h"
@@ -14,24 +16,29 @@ class SliceRunner {
 
   SliceRunner(int slices, Work work) : tasks_(slices), work_(std::move(work)) {}
 
-  /// Returns when all have finished. A failure stops the scheduler, and is final.
+  /// Returns when all have finished. Running out of memory leaves slices half done, so it is final.
   Status run(Scheduler& scheduler) {
-    TESELA_TRY(status_);
-    scheduler_ = &scheduler;
-    finished_.reset();
-    for (SliceTask& task : tasks_) {
-      task.runner = this;
-      scheduler.submit(task, 0);
+    if (!lacks_memory_) {
+      scheduler_ = &scheduler;
+      finished_.reset();
+      for (SliceTask& task : tasks_) {
+        task.runner = this;
+        scheduler.submit(task, 0);
+      }
+      TESELA_TRY(scheduler.help_until(finished_, static_cast<int>(tasks_.size())));
     }
-    status_ = scheduler.help_until(finished_, static_cast<int>(tasks_.size()));
-    if (!status_.ok()) scheduler.stop();
-    return status_;
+    return lacks_memory_ ? Status(ErrorKind::out_of_resources) : Status();
   }
 
  private:
+  /// It always finishes, so the scheduler holds no task once `run` has returned.
   struct SliceTask final : Task {
     Wait run(int thread) override {
-      runner->work_(static_cast<int>(this - runner->tasks_.data()), thread);
+      try {
+        runner->work_(static_cast<int>(this - runner->tasks_.data()), thread);
+      } catch (const std::bad_alloc&) {
+        runner->lacks_memory_ = true;
+      }
       runner->scheduler_->increment(runner->finished_);
       return {};
     }
@@ -43,7 +50,7 @@ class SliceRunner {
   Work work_;
   Scheduler* scheduler_ = nullptr;
   Progress finished_;
-  Status status_;
+  std::atomic<bool> lacks_memory_ = false;
 };
 
 }  // namespace tesela::bounded

@@ -1,6 +1,7 @@
 #include "bounded/workspace.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace tesela::bounded {
 namespace {
@@ -66,8 +67,7 @@ void Workspace::compensate(const SliceJob& slice, int plane, int reference) {
   const PictureFormat& format = slice.format;
   const int shift_x = format.shift_x(plane);
   const int shift_y = format.shift_y(plane);
-  const auto& kernels = std::get<const InterKernels<Pixel>&>(
-      std::tuple<const InterKernels<uint8_t>&, const InterKernels<uint16_t>&>(shallow_, deep_));
+  const auto& kernels = std::get<InterKernels<Pixel>>(inter_kernels_);
   const Interpolators<Pixel>& filters = shift_x != 0 ? kernels.chroma : kernels.luma;
   const int fraction_bits = 2 + shift_x;
   const int fraction_mask =

@@ -2,7 +2,7 @@
 
 #include <array>
 #include <span>
-#include <vector>
+#include <tuple>
 
 #include "base/picture.h"
 #include "bounded/slice_state.h"
@@ -36,7 +36,7 @@ void extend_slice(const SliceJob& slice, Picture& picture);
 /// The planes that one thread needs while it codes a slice.
 class Workspace {
  public:
-  explicit Workspace(InstructionSet set) : shallow_(set), deep_(set) {}
+  explicit Workspace(InstructionSet set) : inter_kernels_(set, set) {}
 
   /// Moves the references and gathers the taps. The state has the slice's motion and the plane's
   /// map and bounds. Planes come in order.
@@ -59,8 +59,7 @@ class Workspace {
   void add_guides(const SliceJob& slice, int plane, PlaneJob& job);
   void add_references(const SliceJob& slice, int plane, PlaneJob& job);
 
-  InterKernels<uint8_t> shallow_;
-  InterKernels<uint16_t> deep_;
+  std::tuple<InterKernels<uint8_t>, InterKernels<uint16_t>> inter_kernels_;
   std::array<Coded, kMaxPlanes> planes_;
   Coded reduced_luma_;
   Picture moved_;

@@ -1,3 +1,5 @@
+// Damage to the slices of a picture. packet_damage_test.cpp has that to whole packets.
+
 #include "bounded/painters.h"
 #include "bounded/slice_framing.h"
 
@@ -102,6 +104,31 @@ TEST_F(BoundedDamage, WithASoundCrcIsSafeAndAlmostAlwaysFound) {
     found += !coder.complaints[time].empty();
   }
   EXPECT_GT(found, kTrials * 0.99);
+}
+
+TEST(PictureNumber, NeverReturnsToTheFirst) {
+  EXPECT_EQ(number_after(kFirstPicture), 1);
+  EXPECT_EQ(number_after(65534), 65535);
+  EXPECT_EQ(number_after(65535), 1);
+}
+
+TEST(SliceRunner, RunningOutOfMemoryIsFinalAndLeavesNoTaskBehind) {
+  for (const int threads : {1, 4}) {
+    Scheduler scheduler;
+    ASSERT_TRUE(scheduler.start(threads).ok());
+    std::atomic<int> runs = 0;
+    auto runner = std::make_unique<SliceRunner>(8, [&](int slice, int) {
+      ++runs;
+      if (slice == 2) throw std::bad_alloc();
+    });
+    EXPECT_EQ(runner->run(scheduler).kind(), ErrorKind::out_of_resources);
+    EXPECT_EQ(runner->run(scheduler).kind(), ErrorKind::out_of_resources);
+    EXPECT_EQ(runs, 8);
+    // As after a seek.
+    runner = std::make_unique<SliceRunner>(8, [&](int, int) { ++runs; });
+    EXPECT_TRUE(runner->run(scheduler).ok());
+    EXPECT_EQ(runs, 16);
+  }
 }
 
 }  // namespace

@@ -471,7 +471,7 @@ class Slice:
                        for plane, (sub_x, sub_y) in enumerate(head.shifts)]
 
     def read(self, body, earlier, picture):
-        stream = Stream(body[2:], self.models)
+        stream = Stream(body[3:], self.models)
         motion = [] if body[0] & 1 else read_motion(stream, body[0] >> 1, *self.blocks)
         for index, plane in enumerate(self.planes):
             top = self.top >> plane.shift[1]
@@ -499,6 +499,7 @@ def decode(packets):
             size = int.from_bytes(rest[:4], "big")
             body, crc, rest = rest[4:4 + size], rest[4 + size:8 + size], rest[12 + size:]
             assert zlib.crc32(body, index) == int.from_bytes(crc, "big")
+            assert int.from_bytes(body[1:3], "big") == len(pictures)
             state.read(body, pictures, picture)
         pictures.append(picture)
     return [sample for picture in pictures for plane in picture for row in plane for sample in row]

@@ -120,6 +120,18 @@ def test_damage_is_reported_and_stays_in_its_slice(tmp_path, place):
     assert ffmpeg("-xerror -err_detect explode -i", path, "-f null -", check=False).returncode != 0
 
 
+def test_a_lost_packet_is_reported_among_key_pictures(tmp_path):
+    path = bounded(tmp_path / "v.mkv", "-lossless 1 -g 1")
+    ffmpeg("-i", path, "-c copy -bsf:v noise=drop='eq(n\\,4)'", tmp_path / "cut.nut")
+    assert "picture 5 comes in place of 4" in ffmpeg("-i", tmp_path / "cut.nut", "-f null -").log
+    assert complaints(ffmpeg("-stream_loop 1 -i", path, "-f null -")) == []
+
+
+def test_regions_of_interest_get_one_warning():
+    log = ffmpeg(source(), "-vf addroi=0:0:64:64:-0.25 -c:v tesela -max_error 2 -f null -").log
+    assert log.count("regions of interest have no effect") == 1
+
+
 @pytest.mark.parametrize("options, message", [
     ("-pix_fmt yuva420p", "alpha.*-lossless 1 or -max_error"),
     ("-pix_fmt gbrp16le -crf 20", "more than 12 bits.*-lossless 1 or -max_error"),

@@ -1,10 +1,12 @@
 #include "decoder/bounded/bounded_decoder.h"
 
+#include <algorithm>
 #include <deque>
 #include <optional>
 
 #include "base/pool.h"
 #include "bounded/sequence.h"
+#include "bounded/slice_framing.h"
 #include "coding/picture_hash.h"
 #include "decoder/bounded/picture_decoder.h"
 #include "decoder/pipeline.h"
@@ -37,18 +39,24 @@ class BoundedDecoder final : public Decoder {
 
   Status send(Bytes packet, const PacketStamp& stamp) override {
     SeiMessages messages;
-    Status framing = split_packet(packet, units_);
-    if (framing.ok()) framing = read_units(messages);
-    if (framing.ok() && units_.back().type != UnitType::bounded_picture) {
-      framing = invalid_data("a packet holds no picture");
-    }
+    const Status framing = read_packet(packet, messages);
     TESELA_TRY(on_damage_(framing));
-    if (!stream_) return {};
+    if (!stream_) return framing.ok() ? on_damage_(refusal_) : Status();
     const bool is_key = sequence_type_of(packet).has_value();
-    if (skip_ == SkipPictures::all || (skip_ >= SkipPictures::non_intra && !is_key)) return {};
+    if (skip_ == SkipPictures::all || (skip_ >= SkipPictures::non_intra && !is_key)) {
+      if (pictures_) pictures_->skip();
+      return {};
+    }
+    if (!pictures_) {
+      // Nothing is allocated for a packet that could not be a key packet, not even to conceal it.
+      Status size = check_size(packet);
+      if (!size.ok()) return is_key && framing.ok() ? size : on_damage_(size);
+      pictures_.emplace(stream_->format, layout_, best_instruction_set(settings_.instruction_limit),
+                        scheduler_);
+    }
 
     const std::shared_ptr<DecodedPicture> decoded = pool_.acquire();
-    const Status status = decode(picture_payload(packet), messages, decoded);
+    const Status status = decode(picture_payload(packet, framing.ok()), messages, decoded);
     TESELA_TRY(on_damage_(status));
     describe(std::move(messages.metadata), *decoded);
     decoded->stamp = stamp;
@@ -71,6 +79,15 @@ class BoundedDecoder final : public Decoder {
   }
 
  private:
+  Status read_packet(Bytes packet, SeiMessages& messages) {
+    TESELA_TRY(split_packet(packet, units_));
+    TESELA_TRY(read_units(messages));
+    const auto picture = std::ranges::find(units_, UnitType::bounded_picture, &Unit::type);
+    if (picture == units_.end()) return invalid_data("a packet holds no picture");
+    return picture == units_.end() - 1 ? Status()
+                                       : invalid_data("a unit follows a packet's picture");
+  }
+
   Status read_units(SeiMessages& messages) {
     for (const Unit& unit : units_) {
       if (unit.type == UnitType::bounded_sequence) {
@@ -99,6 +116,7 @@ class BoundedDecoder final : public Decoder {
     }
     if (!status.ok()) {
       stream_.reset();
+      refusal_ = status;
       return status;
     }
     if (!stream_ || format != stream_->format || sequence.layout != layout_) pictures_.reset();
@@ -110,20 +128,27 @@ class BoundedDecoder final : public Decoder {
     return {};
   }
 
-  /// If the units cannot be made out, the slices can still be found from the end of the packet.
-  Bytes picture_payload(Bytes packet) const {
-    if (!units_.empty() && units_.back().type == UnitType::bounded_picture) {
-      return units_.back().payload();
-    }
-    return without_crc(packet);
+  Status check_size(Bytes packet) const {
+    const PictureFormat& format = stream_->format;
+    const size_t least = least_key_packet_size(format);
+    if (packet.size() >= least) return {};
+    return invalid_data("a packet of ", packet.size(), " bytes cannot start pictures of ",
+                        format.width, "x", format.height, ": that takes at least ", least);
+  }
+
+  /// If the lengths of the units are damaged, the slices can still be found from the packet's end.
+  Bytes picture_payload(Bytes packet, bool is_sound) const {
+    const Bytes whole = without_crc(packet);
+    if (units_.empty() || units_.back().type != UnitType::bounded_picture) return whole;
+    const Bytes last = units_.back().payload();
+    if (is_sound) return last;
+    return count_intact_slices(whole, layout_.slices) > count_intact_slices(last, layout_.slices)
+               ? whole
+               : last;
   }
 
   Status decode(Bytes payload, const SeiMessages& messages,
                 const std::shared_ptr<DecodedPicture>& decoded) {
-    if (!pictures_) {
-      pictures_.emplace(stream_->format, layout_, best_instruction_set(settings_.instruction_limit),
-                        scheduler_);
-    }
     TESELA_TRY(pictures_->decode(payload, {decoded, &decoded->picture}));
     if (!settings_.verify_hashes || !messages.hash) return {};
     return verify_picture_hash(decoded->picture, *messages.hash);
@@ -158,6 +183,8 @@ class BoundedDecoder final : public Decoder {
   Scheduler scheduler_;
   SkipPictures skip_ = SkipPictures::none;
   std::optional<StreamInfo> stream_;
+  /// Why there is no `stream_`.
+  Status refusal_ = invalid_data("a packet comes before the first sequence header");
   Layout layout_;
   std::optional<PictureDecoder> pictures_;
   Pool<DecodedPicture> pool_;

@@ -1,13 +1,14 @@
 #include "decoder/bounded/picture_decoder.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "bounded/side_syntax.h"
 #include "bounded/slice_framing.h"
 
 namespace tesela::bounded {
 
-static_assert(kSliceTrailer >= AnsDecoder::kPadding);
+static_assert(kSliceCrcSize >= AnsDecoder::kPadding);
 
 PictureDecoder::PictureDecoder(const PictureFormat& format, const Layout& layout,
                                InstructionSet set, Scheduler& scheduler)
@@ -26,20 +27,46 @@ Status PictureDecoder::decode(std::span<const uint8_t> payload,
   picture->allocate(format_, layout_.references > 0 ? kMargin : 0);
   picture_ = picture.get();
   const bool is_framed = find_slices(payload, bodies_);
+  read_headers();
   TESELA_TRY(runner_.run(scheduler_));
-  is_key_ = std::ranges::any_of(slices_, &Slice::is_key);
   // Even without references, concealment needs the last picture.
   references_.push(picture, std::max(layout_.references, 1));
-  return report(is_framed);
+
+  if (is_key()) has_damaged_references_ = false;
+  Status status = report(is_framed);
+  has_damaged_references_ |=
+      std::ranges::count(slices_, Outcome::decoded, &Slice::outcome) < layout_.slices;
+  if (header_ || due_) due_ = number_after(header_ ? header_->number : *due_);
+  return status;
 }
 
-Status PictureDecoder::report(bool is_framed) {
+/// A slice of another picture has a sound CRC, so the slices vote on which picture this is.
+void PictureDecoder::read_headers() {
+  for (int index = 0; index < layout_.slices; ++index) {
+    std::optional<SliceHeader>& header = slices_[index].header;
+    header.reset();
+    if (bodies_[index].size() < SliceHeader::kSize) continue;
+    const SliceHeader read = SliceHeader::from(bodies_[index].first<SliceHeader::kSize>());
+    if (read.references <= layout_.references && !(read.repeats && read.is_key())) header = read;
+  }
+  header_.reset();
+  std::pair<ptrdiff_t, bool> best{0, false};  // Votes, then whether it is the picture that is due.
+  for (const Slice& slice : slices_) {
+    if (!slice.header) continue;
+    const auto agrees = [&](const Slice& other) {
+      return other.header && other.header->shares_picture_with(*slice.header);
+    };
+    const std::pair support{std::ranges::count_if(slices_, agrees), slice.header->number == due_};
+    if (support <= best) continue;
+    best = support;
+    header_ = slice.header;
+  }
+}
+
+Status PictureDecoder::report(bool is_framed) const {
   const auto count = [this](Outcome outcome) {
     return std::ranges::count(slices_, outcome, &Slice::outcome);
   };
-  const bool inherits_damage = has_damaged_references_ && !is_key_;
-  has_damaged_references_ = inherits_damage || count(Outcome::decoded) < layout_.slices;
-  if (inherits_damage) return invalid_data("a picture is predicted from a damaged one");
   if (count(Outcome::damaged) > 0) {
     const auto first = std::ranges::find(slices_, Outcome::damaged, &Slice::outcome);
     const Block area =
@@ -48,20 +75,25 @@ Status PictureDecoder::report(bool is_framed) {
                         layout_.slices, " slices, first in rows ", area.y, " to ",
                         area.y + area.height - 1);
   }
+  if (has_damaged_references_) return invalid_data("a picture is predicted from a damaged one");
   if (count(Outcome::out_of_step) > 0) {
     return invalid_data("a picture is predicted from one that is missing");
+  }
+  if (header_ && due_ && header_->number != *due_ && header_->number != kFirstPicture) {
+    return invalid_data("a packet is lost: picture ", header_->number, " comes in place of ",
+                        *due_);
   }
   return is_framed ? Status() : invalid_data("the size of a slice is damaged; no sample is lost");
 }
 
 void PictureDecoder::decode_slice(int index, int thread) {
   Slice& slice = slices_[index];
-  slice.is_key = slice.has_motion = false;
-  slice.outcome = bodies_[index].size() < SliceHeader::kSize ? Outcome::damaged
-                                                             : read_slice(index, workers_[thread]);
+  slice.has_motion = false;
+  slice.outcome = read_slice(index, workers_[thread]);
   const SliceJob job{format_, layout_, index, references_.pictures(), slice.state};
   if (slice.outcome != Outcome::decoded) {
-    slice.next_number = -1;
+    slice.next_number.reset();
+    slice.has_motion = false;
     repeat_slice(job, job.references.empty() ? nullptr : job.references[0], *picture_);
   }
   if (layout_.references > 0) extend_slice(job, *picture_);
@@ -69,20 +101,19 @@ void PictureDecoder::decode_slice(int index, int thread) {
 
 PictureDecoder::Outcome PictureDecoder::read_slice(int index, Worker& worker) {
   Slice& slice = slices_[index];
-  const std::span<const uint8_t> body = bodies_[index];
-  const SliceHeader header = SliceHeader::from(body.first<SliceHeader::kSize>());
-  if (header.references > layout_.references || (header.repeats && header.references == 0)) {
+  if (!slice.header || !header_ || !slice.header->shares_picture_with(*header_)) {
     return Outcome::damaged;
   }
-  slice.is_key = header.references == 0;
-  if (slice.is_key) {
+  const SliceHeader header = *slice.header;
+  if (header.is_key()) {
     slice.state.reset(format_, layout_.slices, index);
   } else if (header.number != slice.next_number ||
              header.references > std::ssize(references_.pictures())) {
     return Outcome::out_of_step;
   }
-  slice.next_number = static_cast<uint8_t>(header.number + 1);
+  slice.next_number = number_after(header.number);
 
+  const std::span<const uint8_t> body = bodies_[index];
   const SliceJob job{format_, layout_, index, references_.pictures().first(header.references),
                      slice.state};
   if (header.repeats) {
@@ -91,7 +122,7 @@ PictureDecoder::Outcome PictureDecoder::read_slice(int index, Worker& worker) {
   }
   AnsDecoder ans(body.subspan(SliceHeader::kSize));
   SideSyntax(AnsReader{ans, 0}, slice.state).motion(header.references);
-  slice.has_motion = !slice.is_key;
+  slice.has_motion = !header.is_key();
   for (int plane = 0; plane < format_.planes(); ++plane) {
     if (!read_plane(job, plane, ans, worker)) return Outcome::damaged;
   }

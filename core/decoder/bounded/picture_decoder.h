@@ -1,11 +1,13 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "bounded/reference_list.h"
 #include "bounded/sample_loop.h"
+#include "bounded/slice_header.h"
 #include "bounded/slice_runner.h"
 #include "bounded/workspace.h"
 
@@ -20,8 +22,10 @@ class PictureDecoder {
   /// Fills and keeps `picture`. If it gives `invalid_data`, slices that could not be decoded
   /// repeat the picture before.
   Status decode(std::span<const uint8_t> payload, const std::shared_ptr<Picture>& picture);
+  /// Stands for a picture that is left out on purpose, and so is not reported as lost.
+  void skip() { due_.reset(); }
   /// Of the last picture.
-  bool is_key() const { return is_key_; }
+  bool is_key() const { return header_ && header_->is_key(); }
   /// Those into the nearest reference; null if the slice had none.
   const Grid<Vector>* vectors(int slice) const {
     return slices_[slice].has_motion ? slices_[slice].state.motion.data() : nullptr;
@@ -32,8 +36,9 @@ class PictureDecoder {
 
   struct Slice {
     SliceState state;
-    int next_number = -1;  ///< The picture that the state is ready for; -1 for a key picture only.
-    bool is_key = false;
+    /// The picture that the state is ready for. With none, only a key picture can be decoded.
+    std::optional<PictureNumber> next_number;
+    std::optional<SliceHeader> header;  ///< None if the slice is damaged.
     bool has_motion = false;
     Outcome outcome = Outcome::decoded;
   };
@@ -45,10 +50,11 @@ class PictureDecoder {
     std::vector<uint16_t> values;
   };
 
+  void read_headers();
   void decode_slice(int index, int thread);
   Outcome read_slice(int index, Worker& worker);
   bool read_plane(const SliceJob& job, int plane, AnsDecoder& ans, Worker& worker) const;
-  Status report(bool is_framed);
+  Status report(bool is_framed) const;
 
   const PictureFormat format_;
   const Layout layout_;
@@ -59,11 +65,12 @@ class PictureDecoder {
   std::vector<Worker> workers_;
   ReferenceList references_;
   bool has_damaged_references_ = false;
+  std::optional<PictureNumber> due_;  ///< What the next picture has, unless a packet is lost.
 
   // Of the picture being decoded.
   std::vector<std::span<const uint8_t>> bodies_;
   Picture* picture_ = nullptr;
-  bool is_key_ = false;
+  std::optional<SliceHeader> header_;  ///< That on which most slices agree.
 };
 
 }  // namespace tesela::bounded

@@ -1,6 +1,7 @@
 #include "encoder/bounded/bounded_encoder.h"
 
 #include <deque>
+#include <utility>
 
 #include "bounded/sequence.h"
 #include "coding/picture_hash.h"
@@ -69,12 +70,18 @@ class BoundedEncoder final : public Encoder {
 
   Status send(const InputPicture* picture) override {
     if (picture == nullptr) return {};
+    if (!picture->regions.empty() && !std::exchange(has_ignored_regions_, true)) {
+      log_(LogLevel::warning,
+           "regions of interest have no effect with lossless or max-error, which treat all samples "
+           "alike");
+    }
     const bool is_key = picture->force_key || until_key_ == 0;
     TESELA_TRY(pictures_->encode(picture->planes, is_key, payload_));
     until_key_ = (is_key ? settings_.key_interval : until_key_) - 1;
 
     if (is_key) writer_.add(UnitType::bounded_sequence, sequence_.bytes());
     TESELA_TRY(write_messages(picture->metadata));
+    if (is_key) add_filler();
     writer_.add(UnitType::bounded_picture, payload_);
     Packet& packet = ready_.emplace_back();
     packet.data = std::move(current_.data);  // For its memory.
@@ -121,6 +128,13 @@ class BoundedEncoder final : public Encoder {
     int64_t bytes = 0;
   };
 
+  /// Only a large picture that is nearly flat needs any.
+  void add_filler() {
+    const size_t least = least_key_packet_size(settings_.format);
+    const size_t size = writer_.size() + payload_.size();
+    if (size < least) writer_.add(UnitType::filler, std::vector<uint8_t>(least - size));
+  }
+
   Status write_messages(const PictureMetadata& metadata) {
     const UnitSink sink = [this](NalType type, std::span<const uint8_t> payload) {
       writer_.add(type == NalType::prefix_sei ? UnitType::prefix_sei : UnitType::suffix_sei,
@@ -142,6 +156,7 @@ class BoundedEncoder final : public Encoder {
   BitWriter sequence_;
   std::vector<uint8_t> headers_;
   int until_key_ = 0;
+  bool has_ignored_regions_ = false;
   std::vector<uint8_t> payload_;
   PacketWriter writer_;
   std::deque<Packet> ready_;

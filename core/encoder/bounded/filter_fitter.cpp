@@ -121,7 +121,7 @@ void FilterFitter::fit(const PlaneJob& job, const FitSettings& settings,
     }
   }
 
-  const auto step = static_cast<float>(2 * job.bounds.tolerance + 1);
+  const auto step = static_cast<float>(job.bounds.step());
   const Regression prediction(job.prediction_taps, *job.source, step / 4);
   const Regression scale(job.scale_taps, *job.sizes, 1);
   ++classes.fits;

@@ -13,7 +13,7 @@ namespace tesela::bounded {
 struct FittedClasses {
   int count = 0;
   int taps = -1;  ///< Of the prediction filters.
-  int fits = 0;   ///< Since the number of taps changed.
+  int fits = 0;   ///< So far. It makes each fit look at other blocks and classes than the last.
   int pictures = 0;
   std::array<FilterClass, kMaxClasses> filters;
   std::array<NormalEquations, kMaxClasses> predictions;
@@ -21,7 +21,7 @@ struct FittedClasses {
 };
 
 struct FitSettings {
-  int sampling;
+  int sampling;    ///< A large class is fitted to one block in so many.
   double memory;   ///< The weight of earlier fits.
   double horizon;  ///< For how many pictures a better filter is expected to pay.
 };

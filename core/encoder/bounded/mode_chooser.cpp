@@ -117,7 +117,7 @@ void ModeChooser::choose_class(const PlaneJob& job, int column, int row, int las
 
   const int left = column > 0 ? modes_(column - 1, row) : -1;
   const int above = row > 0 ? modes_(column, row - 1) : -1;
-  const float per_cell = 1 / static_cast<float>(2 * job.bounds.tolerance + 1);
+  const float per_cell = 1 / static_cast<float>(job.bounds.step());
   const float new_class_bits = 1.0F + rough_log2(static_cast<float>(classes));
   const int skip = std::min(skip_, classes);
   const int turn = turn_ + column + 2 * row;
@@ -200,18 +200,18 @@ void ModeChooser::choose_exact_modes(const PlaneJob& job, int least_error, Recal
   }
 }
 
-void ModeChooser::sort_blocks(int mode) {
+void ModeChooser::sort_blocks(int first_mode, int last_mode) {
   ranking_.clear();
   auto estimate = estimates_.begin();
   for (uint8_t& block : modes_) {
-    if (mode < 0 ? block >= kFitted : block == mode) ranking_.emplace_back(estimate->size, &block);
+    if (block >= first_mode && block <= last_mode) ranking_.emplace_back(estimate->size, &block);
     ++estimate;
   }
   std::ranges::sort(ranking_);
 }
 
 void ModeChooser::spread(int classes) {
-  sort_blocks(-1);
+  sort_blocks(kFitted, kFitted + kMaxClasses - 1);
   for (size_t rank = 0; rank < ranking_.size(); ++rank) {
     *ranking_[rank].second = static_cast<uint8_t>(kFitted + rank * classes / ranking_.size());
   }
@@ -224,7 +224,8 @@ void ModeChooser::revive(int classes) {
   for (int empty = kFitted; empty < kFitted + classes; ++empty) {
     const auto largest = std::max_element(counts.begin() + kFitted, counts.end());
     if (counts[empty] > 0 || *largest < kWorthSplitting) continue;
-    sort_blocks(static_cast<int>(largest - counts.begin()));
+    const int mode = static_cast<int>(largest - counts.begin());
+    sort_blocks(mode, mode);
     counts[empty] = *largest / 2;
     *largest -= counts[empty];
     for (const auto& ranked : std::span(ranking_).last(counts[empty])) {

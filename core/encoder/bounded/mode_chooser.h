@@ -45,7 +45,8 @@ class ModeChooser {
 
   void choose_class(const PlaneJob& job, int column, int row, int last_mode, int classes);
   static float recall_share(const PlaneJob& job, const Block& block, Recall& trial);
-  void sort_blocks(int mode);
+  /// Fills `ranking_` with the blocks of these modes, by the size of their errors.
+  void sort_blocks(int first_mode, int last_mode);
 
   RegressionKernels kernels_;
   Grid<uint8_t> modes_;

@@ -80,13 +80,10 @@ Status PictureEncoder::encode(std::span<const Plane<const uint8_t>> planes, bool
   }
   const std::shared_ptr<Picture> decoded = max_error_ > 0 ? new_picture() : nullptr;
   const std::shared_ptr<const Picture> search_source = searchable(source);
-  input_ = {static_cast<uint8_t>(is_key ? 0 : input_.number + 1),
-            source.get(),
-            decoded.get(),
-            references_.pictures(),
-            search_source.get(),
-            search_references_.pictures()};
+  input_ = {next_number_,           source.get(),        decoded.get(),
+            references_.pictures(), search_source.get(), search_references_.pictures()};
   TESELA_TRY(runner_.run(scheduler_));
+  next_number_ = number_after(next_number_);
 
   payload.clear();
   for (int index = 0; index < std::ssize(slices_); ++index) {

@@ -27,6 +27,7 @@ class PictureEncoder {
 
  private:
   std::shared_ptr<Picture> new_picture();
+  /// The picture itself or, if it is too deep for the search kernels, its luma with fewer bits.
   std::shared_ptr<const Picture> searchable(const std::shared_ptr<const Picture>& picture);
   void encode_slice(int index, int thread);
 
@@ -43,6 +44,7 @@ class PictureEncoder {
   ReferenceList references_;
   ReferenceList search_references_;
   std::shared_ptr<const Picture> reconstruction_;
+  PictureNumber next_number_ = kFirstPicture;
   PictureInput input_;
 };
 

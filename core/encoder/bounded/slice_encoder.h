@@ -5,6 +5,7 @@
 
 #include "bounded/sample_loop.h"
 #include "bounded/side_syntax.h"
+#include "bounded/slice_header.h"
 #include "bounded/workspace.h"
 #include "encoder/bounded/effort.h"
 #include "encoder/bounded/filter_fitter.h"
@@ -31,7 +32,7 @@ struct SliceMemory {
 
 /// The picture being coded. All pictures have margins of kMargin.
 struct PictureInput {
-  uint8_t number = 0;  ///< Since the key picture.
+  PictureNumber number = kFirstPicture;
   const Picture* source = nullptr;
   Picture* reconstruction = nullptr;  ///< Null where it is the source.
   std::span<const Picture* const> references;

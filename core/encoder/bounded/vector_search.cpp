@@ -49,7 +49,8 @@ struct ReferenceSearch {
       matcher.descend(16);
       if (reference == 0 && effort.search_radius > 0) matcher.explore(effort.search_radius);
     }
-    if (matcher.error() > kMotionSide * kMotionSide * (1U << depth) / 5) return expected;  // Noise.
+    const bool is_noise = matcher.error() > kMotionSide * kMotionSide * (1U << depth) / 5;
+    if (is_noise) return expected;
     const bool has_fractions =
         effort.subsample_rounds > 0 && slice.format.luma_depth <= kDeepestInterpolated;
     if (matcher.error() == 0 || !has_fractions) return matcher.best();
