@@ -23,6 +23,7 @@ subdir('core')
 if has_plugin
   subdir('libavcodec_ext')
   subdir('launcher')
+  subdir('chunks')
 endif
 subdir('examples')
 if get_option('tests')

@@ -11,8 +11,10 @@ build=$(realpath -m -- "${TESELA_BUILD_DIR:-$root/build}")
   plugin_packages=(ffmpeg g++ libavcodec-dev libavformat-dev libavutil-dev libhwy-dev libmd-dev
     meson ninja-build pkgconf zlib1g-dev)
   bench_packages=(python3-matplotlib python3-numpy python3-scipy)
-  test_packages=("${plugin_packages[@]}" "${bench_packages[@]}" libbenchmark-dev libde265-dev
-    libde265-examples libgtest-dev python3-pytest python3-pytest-xdist)
+  chunks_packages=(python3-distributed)
+  test_packages=("${plugin_packages[@]}" "${bench_packages[@]}" "${chunks_packages[@]}"
+    libbenchmark-dev libde265-dev libde265-examples libgtest-dev python3-pytest
+    python3-pytest-xdist)
 }
 
 say() { printf 'tesela: %s\n' "$*" >&2; }

@@ -1,0 +1,151 @@
+"""The parts that need no cluster: options, splits, names of jobs, and the checks of the result."""
+
+import random
+import re
+import shlex
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from chunk_tools import chunks
+from leaky_bucket import underflows
+from tesela_chunks.buffer import Buffer
+from tesela_chunks.ffmpeg import Failure, Listing, Row
+from tesela_chunks.options import FILTERS, FOR_PIECES, number, parse_options
+from tesela_chunks.piece import Receipt, Video
+from tesela_chunks.plan import choose_limits, split_frames
+from tesela_chunks.source import Scan, check_times
+from tesela_chunks.store import job_name
+from tesela_chunks.verify import check_video
+from tools import CODECS, ROOT, ffmpeg
+
+
+def parse(text):
+    return parse_options(shlex.split(text))
+
+
+@pytest.mark.parametrize("text, cause", [
+    ("-ss 3", "cut the input first"), ("-frames:v 9", "cut the input first"),
+    ("-r 24", "keeps its timestamp"), ("-b:v 1M -pass 1", "second pass"),
+    ("-minrate 1M", "state of the buffer"), ("-tesela-params sao=0:hrd", "state of the buffer"),
+    ("-tesela-params vbv-maxrate=300", "-maxrate"), ("-vf scale=64:48,fps=10", "filter 'fps'"),
+    ("-vf setpts=PTS/2", "filter 'setpts'"), ("-vf crop=8:8:n:0", "counts its frames"),
+    ("-vf 'null;null'", "one chain"), ("-c:v libx265", "must be hevc_tesela or tesela"),
+    ("-c copy", "say which streams"), ("-b:a 96k", "name an encoder"),
+    ("-af volume=2 -c:a copy", "name an encoder"), ("-x265-params sao=0", "not among"),
+    ("-crf", "needs a value"), ("-crf 20 out.mp4", "stand before --"),
+    ("-scaling_list auto -tag:v hvc1", "forbids")])
+def test_refuses_with_the_reason(text, cause):
+    with pytest.raises(Failure, match=re.escape(cause)):
+        parse(text)
+
+
+def test_options_go_to_the_pieces_or_the_join():
+    options = parse("-vcodec tesela -b:v 1M -acodec aac -b:a 96k -sn -metadata title=-ss "
+                    "-vf \"drawtext=text='a, b; [c]'\" -tesela-params keyint=50:scenecut=0")
+    assert (options.codec, options.dropped_types) == ("tesela", {"subtitle"})
+    assert options.video == {"b": "1M", "tesela-params": "keyint=50:scenecut=0"}
+    assert options.join == [("c:a", "aac"), ("b:a", "96k"), ("metadata", "title=-ss")]
+    assert options.key_interval() == 50 and options.has_fixed_keys()
+    assert [number(text, "") for text in ("2.5M", "300k", "1Ki", "2KB", "1e6")] == [
+        2_500_000, 300_000, 1024, 16_000, 1_000_000]
+
+
+@pytest.mark.parametrize("codec", CODECS)
+def test_takes_all_of_the_encoders_own_options(codec):
+    text = ffmpeg(f"-h encoder={codec}").stdout.decode()
+    names = set(re.findall(r"^  -(\S+)", text, re.MULTILINE))
+    assert "crf" in names and names <= FOR_PIECES
+
+
+def test_the_manual_lists_the_filters():
+    text = (ROOT / "docs/chunks.md").read_text().partition("These filters can be used:")[2]
+    assert set(re.findall(r"`(\w+)`", text.partition(".")[0])) == FILTERS
+
+
+def test_overwrites_nothing_unasked(tmp_path):
+    source, output, link = (tmp_path / name for name in ("in.mp4", "out.mp4", "link.mp4"))
+    source.write_text("in")
+    output.write_text("out")
+    link.symlink_to(source)
+    assert "exists; -y overwrites it" in chunks(source, output, status=1)
+    assert "must not be the input" in chunks(source, link, "-y", status=1)
+    assert "must end in one of" in chunks(source, tmp_path / "out.avi", status=1)
+    assert "cannot read" in chunks(source, output, "-y", status=1)
+    assert (source.read_text(), output.read_text()) == ("in", "out")
+
+
+def starts(frames, keys, shortest=None, longest=None, interval=250, adds_keys=True):
+    limits = choose_limits(shortest, longest, interval, adds_keys)
+    return [piece.start for piece in split_frames(frames, keys, limits)]
+
+
+def test_splits_where_one_encode_has_key_pictures():
+    assert starts(1, [0]) == [0]
+    assert starts(1600, range(0, 1600, 250)) == [0, 500, 1000, 1500]
+    assert starts(900, [0, 40, 130, 380, 630, 700, 850]) == [0, 130, 630]
+    assert starts(900, [0, 40, 130, 380, 600, 700]) == [0, 130, 600, 700]
+    assert starts(7000, [0], interval=10**6) == [0, 3100, 6200]
+    assert starts(700, [0, 300, 600], longest=100, interval=300, adds_keys=False) == [0, 300, 600]
+
+
+def test_pieces_cover_all_frames_within_the_limits():
+    dice = random.Random(1)
+    for _ in range(300):
+        frames, shortest = dice.randint(1, 400), dice.randint(1, 40)
+        limits = choose_limits(shortest, shortest + dice.randint(0, 60), dice.randint(1, 50), True)
+        keys = [0, *(key for key in range(1, frames) if dice.random() < 0.04)]
+        pieces = split_frames(frames, keys, limits)
+        assert [frame for piece in pieces for frame in piece] == list(range(frames))
+        assert all(0 < len(piece) <= limits.longest for piece in pieces)
+        assert all(len(piece) >= shortest for piece in pieces[:-1])
+
+
+def test_a_job_is_named_by_all_that_shapes_its_pieces(tmp_path):
+    source, table = tmp_path / "in", tmp_path / "a:b.cube"
+    source.write_text("one")
+    table.write_text("one")
+    uses_table = ["-vf", f"null,lut3d=file='{tmp_path}/a\\:b.cube'"]
+
+    def name(*words):
+        return job_name(Video(source, 3, 0, 0, 90000), parse_options(words), {})
+
+    def names():
+        return [name(*uses_table), name("-scaling_list", str(table))]
+
+    assert name() == name("-threads", "3", "-c:a", "aac", "-y")
+    seen = [name(), name("-crf", "20"), name("-c:v", "tesela"), name("-force_key_frames", "1")]
+    seen += names()
+    table.write_text("two")
+    seen += names()
+    source.write_text("two")
+    seen += names()
+    assert len(set(seen)) == len(seen)
+
+
+def test_corrections_end_with_a_buffer_that_never_runs_dry():
+    buffer = Buffer(80_000, 60_000, Fraction(4000))
+
+    def greedy(level):
+        return [level // 8] + [500] * 9
+
+    levels = [buffer.start] * 4
+    while corrections := buffer.corrections([greedy(level) for level in levels], levels):
+        levels = [corrections.get(index, level) for index, level in enumerate(levels)]
+    assert levels == [60_000, 4000, 4000, 4000]
+    assert underflows([size for level in levels for size in greedy(level)], 100_000, 80_000) == []
+
+
+@pytest.mark.parametrize("rows, cause", [
+    ([(0, 7), (40, 8)], "2 frames, not 3"), ([(0, 7), (40, 8), (80, 1)], "not those of the pieces"),
+    ([(0, 7), (41, 8), (80, 9)], "frame 1 is at 0.041000 s")])
+def test_a_wrong_file_is_found_out(rows, cause):
+    listing = Listing({"tb 0": "1/1000"}, [Row(0, pts, pts, 0, 1, crc, 1) for pts, crc in rows])
+    with pytest.raises(Failure, match=cause):
+        check_video(listing, [Fraction(frame, 25) for frame in range(3)],
+                    [Receipt("", {}, [1] * 3, [7, 8, 9], [], False)])
+
+
+def test_timestamps_must_rise():
+    with pytest.raises(Failure, match="do not rise at frame 2"):
+        check_times(Video(Path("in"), 0, 0, 0, 90000), Scan([0, 9, 9], [], [], [], ""))
