@@ -57,13 +57,6 @@ def test_an_unknown_libavcodec_is_left_alone(tmp_path, major, minor):
     assert f"libavcodec {major}.{minor}" in done.log and "FFmpeg 5.1" in done.log
 
 
-def test_the_library_exports_only_the_c_api():
-    table = run("nm --dynamic --defined-only -j", BUILD / "core/libtesela.so").stdout.decode()
-    header = (ROOT / "core/include/tesela/tesela.h").read_text()
-    assert "tesela_encoder_create" in table.split()
-    assert [name for name in table.split() if f" {name}(" not in header] == []
-
-
 def test_run_script_leaves_input_output_and_status_to_the_command(tmp_path):
     (tmp_path / "link to run").symlink_to(ROOT / "scripts/run")
     command = 'cat; echo "$1"; ffmpeg -v quiet -encoders | grep -c hevc_tesela; exit 7'

@@ -37,8 +37,10 @@ extern "C" {
 /** The library's version, such as "0.1.0". The text is static. Any thread may call this. */
 const char* tesela_version(void);
 
-/** Every error is negative, and leaves a message on its handle. After
- * TESELA_ERROR_INVALID_ARGUMENT the handle can still be used. */
+/** Every error is negative, and leaves a message on its handle. A wrong option, picture or order of
+ * calls is refused, and the handle can still be used. An error in the encoding itself, such as a
+ * pass log that stops matching, is final: once the finished packets are out, send and receive
+ * repeat it. */
 typedef enum TeselaStatus {
   TESELA_OK = 0,
   TESELA_NEED_INPUT = 1,              /**< Nothing to receive until more is sent. */
