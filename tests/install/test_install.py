@@ -128,6 +128,15 @@ def test_the_launcher_refuses_a_folder_that_cannot_be_preloaded(installed, tmp_p
     assert done.returncode == 125 and "cannot be preloaded" in done.log
 
 
+def test_tesela_chunks_finds_its_package_and_the_launcher(anywhere, clip, tmp_path):
+    files = set(anywhere.stage.rglob("*"))
+    run(anywhere.launcher.with_name("tesela-chunks"), clip, tmp_path / "out.mp4",
+        "--jobs 1 -- -lossless 1", env=CLEAN, cwd=tmp_path)
+    assert checksums("-i", tmp_path / "out.mp4", env=CLEAN) == checksums("-i", clip, env=CLEAN)
+    assert set(anywhere.stage.rglob("*")) == files
+    assert (anywhere.manual / "tesela-chunks.1").is_file()
+
+
 def test_help_version_and_manual(installed):
     version = json.loads((BUILD / "meson-info/intro-projectinfo.json").read_text())["version"]
     assert installed.launch("--version").stdout.decode() == f"tesela {version}\n"
