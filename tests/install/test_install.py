@@ -6,6 +6,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -135,6 +136,14 @@ def test_tesela_chunks_finds_its_package_and_the_launcher(anywhere, clip, tmp_pa
     assert checksums("-i", tmp_path / "out.mp4", env=CLEAN) == checksums("-i", clip, env=CLEAN)
     assert set(anywhere.stage.rglob("*")) == files
     assert (anywhere.manual / "tesela-chunks.1").is_file()
+
+
+def test_tesela_chunks_names_the_package_that_it_lacks(installed, clip, tmp_path):
+    without_packages = [sys.executable, "-S"]
+    done = run(without_packages, installed.launcher.with_name("tesela-chunks"), clip,
+               tmp_path / "out.mp4", env=CLEAN, check=False)
+    assert done.returncode == 1
+    assert done.log.count("\n") == 1 and "install python3-distributed" in done.log
 
 
 def test_help_version_and_manual(installed):
