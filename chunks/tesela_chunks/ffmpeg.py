@@ -5,6 +5,7 @@ Workers receive this module by value, so it imports nothing else of ours.
 
 import json
 import os
+import re
 import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,6 +16,8 @@ from typing import IO, Any, NamedTuple
 
 KEY_FLAG = 1
 MICROSECONDS = 1_000_000
+# An attachment needs no codec.
+ATTACHMENT_REMARK = re.compile(r".*Could not find codec parameters.*\(Attachment.*\n(Consider.*\n)?")
 
 
 class Failure(Exception):
@@ -84,7 +87,7 @@ class Process(NamedTuple):
 
     def log(self) -> str:
         self.log_file.seek(0)
-        return self.log_file.read().decode(errors="replace")
+        return ATTACHMENT_REMARK.sub("", self.log_file.read().decode(errors="replace"))
 
     def finish(self, failure: str) -> str:
         """Waits for the end and returns the log."""

@@ -70,6 +70,7 @@ class Joiner(NamedTuple):
             if passenger.codec != "copy":
                 arguments += [f"-c:{number}", passenger.codec]
         if not self.options.sets_for_join("map_metadata"):
+            arguments += ["-map_metadata:g", "0:g"]  # Unlike the default, with the creation time.
             indices = [video.stream, *(passenger.stream["index"] for passenger in passengers)]
             for number, index in enumerate(indices):
                 arguments += [f"-map_metadata:s:{number}", f"0:s:{index}"]

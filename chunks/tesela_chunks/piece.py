@@ -9,15 +9,14 @@ import os
 import shutil
 import tempfile
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
-from .ffmpeg import (KEY_FLAG, Failure, FFmpeg, Process, Row, find_ffmpeg, parse_row, quote_log,
-                     url)
+from .ffmpeg import KEY_FLAG, Failure, FFmpeg, Process, find_ffmpeg, parse_row, quote_log, url
 
 # QuickTime holds both codecs, exact timestamps of both kinds, and what a stream says of its colour.
 PIECE_FILE = "piece.mov"
@@ -98,6 +97,42 @@ class Pulse(NamedTuple):
     processor_seconds: float
 
 
+class Heart:
+    """Writes the pulse of the calling thread and its FFmpeg into the ticket's folder.
+
+    If that folder is taken away, it ends FFmpeg.
+    """
+
+    def __init__(self, ticket: Path, worker: str) -> None:
+        self._ticket = ticket
+        self.process: Process | None = None
+        self.frames = 0
+        self._worker = worker
+        self._clock = time.pthread_getcpuclockid(threading.get_ident())
+        self._is_over = threading.Event()
+
+    def __enter__(self) -> "Heart":
+        threading.Thread(target=self._beat, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._is_over.set()
+
+    def _beat(self) -> None:
+        while self._ticket.is_dir():
+            with suppress(OSError, psutil.Error):
+                seconds = time.clock_gettime(self._clock)
+                if self.process and self.process.child.returncode is None:
+                    used = psutil.Process(self.process.child.pid).cpu_times()
+                    seconds += used.user + used.system
+                pulse = Pulse(self._worker, self.frames, seconds)
+                (self._ticket / PULSE_FILE).write_text(json.dumps(pulse))
+            if self._is_over.wait(PULSE_SECONDS):
+                return
+        if self.process:
+            self.process.child.kill()
+
+
 def digest_of(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
@@ -117,60 +152,36 @@ def encoder_arguments(order: Order, seek: float | None, path: Path) -> list[str]
             "-movie_timescale", str(video.timescale), "-y", "-f", "mov", url(path)]
 
 
-@contextmanager
-def pulsing(process: Process, ticket: Path, worker: str, seen: list[Row]) -> Iterator[None]:
-    """Shows signs of life in the ticket's folder, and ends FFmpeg if that is taken away."""
-    is_over = threading.Event()
-
-    def beat() -> None:
-        while ticket.is_dir():
-            with suppress(OSError, psutil.Error):
-                used = psutil.Process(process.child.pid).cpu_times()
-                pulse = Pulse(worker, len(seen), used.user + used.system)
-                (ticket / PULSE_FILE).write_text(json.dumps(pulse))
-            if is_over.wait(PULSE_SECONDS):
-                return
-        process.child.kill()
-
-    threading.Thread(target=beat, daemon=True).start()
-    try:
-        yield
-    finally:
-        is_over.set()
-
-
 def try_encoding(ffmpeg: FFmpeg, order: Order, seek: float | None, folder: Path,
-                 worker: str) -> str | None:
+                 heart: Heart) -> str | None:
     """Returns FFmpeg's log, or None as soon as a frame is not the one that the scan found."""
     # How damage is concealed may differ from run to run.
     trusts_samples = order.is_damaged and seek is None
-    seen: list[Row] = []
     arguments = encoder_arguments(order, seek, folder / PIECE_FILE)
     current_folder = order.current_folder if order.current_folder.is_dir() else None
-    with (ffmpeg.start(arguments, current_folder) as process,
-          pulsing(process, folder.parent, worker, seen)):
+    with ffmpeg.start(arguments, current_folder) as process:
+        heart.process, seen = process, 0
         for row in (parse_row(line) for line in process.lines if not line.startswith("#")):
-            number = len(seen)
-            if number == len(order.times) or row.pts != order.times[number]:
+            if seen == len(order.times) or row.pts != order.times[seen]:
                 return None
-            if row.checksum != order.checksums[number] and not trusts_samples:
+            if row.checksum != order.checksums[seen] and not trusts_samples:
                 return None
-            seen.append(row)
+            heart.frames = seen = seen + 1
         status = process.child.wait()
         if status < 0 or (status > 0 and (seen or seek is None)):
             ending = f"was ended by signal {-status}" if status < 0 else "failed"
             raise ChildProcessError(f"ffmpeg {ending}{quote_log(process.log())}")
-        return process.log() if len(seen) == len(order.times) else None
+        return process.log() if seen == len(order.times) else None
 
 
 def encode_exact_frames(ffmpeg: FFmpeg, order: Order, folder: Path,
-                        worker: str) -> tuple[str, bool]:
+                        heart: Heart) -> tuple[str, bool]:
     """Returns FFmpeg's log, and whether no seek was of use."""
     start = order.times[0] / order.video.timescale
     seeks = [start - early for early in SECONDS_TO_SEEK_EARLY
              if start > early and not order.has_start]
     for seek in (*seeks, None):
-        log = try_encoding(ffmpeg, order, seek, folder, worker)
+        log = try_encoding(ffmpeg, order, seek, folder, heart)
         if log is not None:
             return log, seek is None and len(seeks) == len(SECONDS_TO_SEEK_EARLY)
     raise Failure(f"{order.video.path} does not give the frames that it gave at first: the file "
@@ -201,8 +212,9 @@ def encode_piece(ffmpeg: FFmpeg, order: Order, ticket: Path, worker: str) -> Non
     """
     folder = Path(tempfile.mkdtemp(dir=ticket))
     shutil.copymode(ticket, folder)
-    log, rewound = encode_exact_frames(ffmpeg, order, folder, worker)
-    receipt = make_receipt(ffmpeg, order, folder / PIECE_FILE, log, rewound)
+    with Heart(ticket, worker) as heart:
+        log, rewound = encode_exact_frames(ffmpeg, order, folder, heart)
+        receipt = make_receipt(ffmpeg, order, folder / PIECE_FILE, log, rewound)
     (folder / RECEIPT_FILE).write_text(json.dumps(receipt))
     try:
         folder.rename(order.destination)

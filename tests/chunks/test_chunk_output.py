@@ -66,7 +66,8 @@ def test_one_rotated_frame_under_awkward_names(tmp_path, monkeypatch):
 def film(tmp_path_factory):
     folder = tmp_path_factory.mktemp("film")
     (folder / "text.srt").write_text("1\n00:00:00,400 --> 00:00:01,200\nHello\n")
-    (folder / "tags.txt").write_text(";FFMETADATA1\ntitle=A film\nshelf=7\n[CHAPTER]\n"
+    (folder / "tags.txt").write_text(";FFMETADATA1\ntitle=A film\nshelf=7\n"
+                                     "creation_time=2001-02-03T04:05:06Z\n[CHAPTER]\n"
                                      "TIMEBASE=1/10\nSTART=0\nEND=9\ntitle=One\n[CHAPTER]\n"
                                      "TIMEBASE=1/10\nSTART=9\nEND=20\ntitle=Two\n")
     master = "G(13250,34500)B(7500,3000)R(34000,16000)WP(15635,16450)L(10000000,1)"
@@ -88,6 +89,7 @@ def assert_keeps_the_film(output, codecs):
     assert [(float(chapter["start_time"]), chapter["tags"]["title"])
             for chapter in found["chapters"]] == [(0, "One"), (0.9, "Two")]
     assert found["format"]["tags"]["title"] == "A film"
+    assert found["format"]["tags"]["creation_time"].startswith("2001-02-03T04:05:06")
     assert [streams[0][name] for name in ("pix_fmt", "color_transfer", "sample_aspect_ratio")] == [
         "yuv420p10le", "smpte2084", "4:3"]
     shown = describe(output, "-select_streams v -show_frames")["frames"]
@@ -101,7 +103,7 @@ def assert_keeps_the_film(output, codecs):
 def test_matroska_keeps_everything(film, tmp_path):
     log = chunks(film, tmp_path / "out.mkv", "--longest 25", "-c:v tesela -preset ultrafast")
     assert_keeps_the_film(tmp_path / "out.mkv", ["tesela", "pcm_s16le", "pcm_u8", "subrip", None])
-    assert "leaving out" not in log
+    assert "leaving out" not in log and "warnings" not in log
 
 
 def test_mp4_says_what_it_cannot_keep(film, tmp_path):
