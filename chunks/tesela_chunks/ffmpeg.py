@@ -9,15 +9,16 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 KEY_FLAG = 1
 MICROSECONDS = 1_000_000
-# An attachment needs no codec.
-ATTACHMENT_REMARK = re.compile(r".*Could not find codec parameters.*\(Attachment.*\n(Consider.*\n)?")
+# Warnings that FFmpeg gives for healthy files.
+NOISE = re.compile(r".*Could not find codec parameters.*\(Attachment.*\n(Consider.*\n)?"
+                   r"|.*Guessed Channel Layout.*\n")
 
 
 class Failure(Exception):
@@ -74,8 +75,11 @@ def url(path: Path) -> str:
 
 
 def quote_log(log: str) -> str:
-    """FFmpeg's last words, to follow a message."""
-    return "".join(f"\n    {line}" for line in log.splitlines()[-8:])
+    """FFmpeg's first and last words, to follow a message."""
+    lines = log.splitlines()
+    if len(lines) > 9:
+        lines[5:-3] = [f"({len(lines) - 8} more lines)"]
+    return "".join(f"\n    {line}" for line in lines)
 
 
 class Process(NamedTuple):
@@ -87,7 +91,7 @@ class Process(NamedTuple):
 
     def log(self) -> str:
         self.log_file.seek(0)
-        return ATTACHMENT_REMARK.sub("", self.log_file.read().decode(errors="replace"))
+        return NOISE.sub("", self.log_file.read().decode(errors="replace"))
 
     def finish(self, failure: str) -> str:
         """Waits for the end and returns the log."""
@@ -137,13 +141,6 @@ class FFmpeg(NamedTuple):
             process.finish(f"cannot read {path}")
         return listing
 
-    def has_encoder(self, name: str) -> bool:
-        try:
-            with self.start(["-h", f"encoder={name}"]) as process:
-                return process.lines.read().startswith(f"Encoder {name} ")
-        except OSError:
-            return False
-
 
 def same_environment() -> list[str]:
     """A launcher that finds and loads, in another process, what this process would."""
@@ -153,8 +150,14 @@ def same_environment() -> list[str]:
 
 def find_ffmpeg(encoder: str, first_choices: Iterable[list[str]]) -> FFmpeg:
     launchers: list[list[str]] = [*first_choices, [], ["tesela"]]
-    for launcher in launchers:
-        if FFmpeg(launcher).has_encoder(encoder):
-            return FFmpeg(launcher)
+    remarks: dict[str, None] = {}
+    for ffmpeg in map(FFmpeg, launchers):
+        with suppress(OSError), ffmpeg.start(["-h", f"encoder={encoder}"]) as process:
+            if process.lines.read().startswith(f"Encoder {encoder} "):
+                return ffmpeg
+            # The plugin says so if it cannot work with this FFmpeg.
+            remarks.update((line, None) for line in process.log().splitlines()
+                           if line.startswith("tesela:"))
     raise Failure(f"found no ffmpeg with the encoder {encoder}: install FFmpeg and Tesela, with "
-                  "`tesela` on the PATH, or an FFmpeg that has Tesela built in")
+                  "`tesela` on the PATH, or an FFmpeg that has Tesela built in"
+                  + quote_log("\n".join(remarks)))

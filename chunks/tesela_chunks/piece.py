@@ -50,7 +50,7 @@ class Video(NamedTuple):
                 "-fps_mode", "passthrough", "-enc_time_base:v:0", f"1/{self.timescale}"]
 
     def checksum_output(self, filters: list[str]) -> list[str]:
-        return [*self.output(filters), "-autoscale", "0", "-flush_packets", "1", "-f", "framecrc",
+        return [*self.output(filters), "-noautoscale", "-flush_packets", "1", "-f", "framecrc",
                 "pipe:1"]
 
 

@@ -90,7 +90,7 @@ def read_opening(ffmpeg: FFmpeg, video: Video) -> tuple[Scan, Fraction]:
     """The first few frames, and the frame rate: FFmpeg's default time base is its inverse."""
     arguments = [*video.input(), *video.output([]), "-map", f"0:{video.stream}",
                  "-enc_time_base:v:1", "0", "-frames:v", str(OPENING_FRAMES)]
-    with ffmpeg.start([*arguments, "-autoscale", "0", "-f", "framecrc", "pipe:1"]) as process:
+    with ffmpeg.start([*arguments, "-noautoscale", "-f", "framecrc", "pipe:1"]) as process:
         listing = parse_listing(process.lines)
         log = process.finish(f"cannot decode {video.path}")
     rows = listing.of(0)

@@ -1,6 +1,7 @@
 """Real Dask processes on loopback, and what goes wrong with them."""
 
 import json
+import os
 import shlex
 import shutil
 import signal
@@ -120,7 +121,7 @@ def test_resumes_with_the_sound_pieces_of_the_same_job(source, tmp_path):
 
 def test_the_local_cluster_listens_on_loopback_only(tmp_path):
     with local_cluster(1, tmp_path):
-        hosts = {each.laddr.ip for each in psutil.Process().connections()}
+        hosts = {each.laddr.ip for each in psutil.net_connections() if each.pid == os.getpid()}
     assert hosts == {"127.0.0.1"}
 
 

@@ -1,5 +1,6 @@
 """Whole jobs on the local cluster. Lossless coding shows which frame went where."""
 
+import struct
 from fractions import Fraction
 
 import pytest
@@ -56,8 +57,11 @@ def test_one_rotated_frame_under_awkward_names(tmp_path, monkeypatch):
     monkeypatch.chdir(folder)
     source, output = "-a:b %03d $(x).mp4", "-pipe:1 'b'.mp4"
     ffmpeg(pictures(0.04), "-c:v mpeg4", tmp_path / "upright.mp4")
-    ffmpeg("-i", tmp_path / "upright.mp4", "-c copy -metadata:s:v rotate=90", [f"file:{source}"])
+    data = bytearray((tmp_path / "upright.mp4").read_bytes())
+    struct.pack_into(">5i", data, data.index(b"tkhd") + 44, 0, 65536, 0, -65536, 0)
+    (folder / source).write_bytes(data)
     chunks(source, output)
+    assert describe(output, "-show_streams")["streams"][0]["height"] == 64
     assert len(frames(output)[0]) == 1
     assert frames(output) == frames(source)
 
@@ -74,8 +78,8 @@ def film(tmp_path_factory):
     ffmpeg(pictures(2), tone(2), "-i", folder / "text.srt", "-i", folder / "tags.txt",
            "-map 0 -map 1 -map 1 -map 2 -map_metadata 3 -c:a:0 pcm_s16le -c:a:1 pcm_u8 -c:s srt",
            "-metadata:s:0 language=fin -metadata:s:a:1 language=deu -attach", folder / "text.srt",
-           "-metadata:s:t mimetype=text/plain -vf setsar=4/3 -pix_fmt yuv420p10le",
-           "-color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc",
+           "-metadata:s:t mimetype=text/plain -pix_fmt yuv420p10le -vf",
+           "setsar=4/3,setparams=color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc",
            "-c:v libx265 -preset ultrafast -x265-params",
            [f"log-level=error:master-display={master}:max-cll=1000,400"], folder / "film.mkv")
     return folder / "film.mkv"

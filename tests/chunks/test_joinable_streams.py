@@ -1,7 +1,7 @@
 """The encoder's part: parameter sets depend on the options, and never on the pictures."""
 
 import pytest
-from tools import CODECS, TESELA, assert_decoders_agree, decode_stock, ffmpeg
+from tools import CODECS, TESELA, assert_decoders_agree, decode_stock, ffmpeg, header_fields
 
 SOURCES = ["color=black:s=96x64,trim=end_frame=1,format=yuv420p",
            "testsrc2=s=96x64,trim=end_frame=12,fade=in:0:12",
@@ -33,6 +33,7 @@ def test_fitted_matrices_do_not_leak_into_the_next_piece(tmp_path):
     for name, source in zip("ab", sources):
         ffmpeg("-f lavfi -i", [source], f"-frames:v 3 -c:v {TESELA} -scaling_list auto",
                "-tesela-params hash=1", tmp_path / f"{name}.mov")
+    assert ("pps_scaling_list_data_present_flag", 1) in header_fields(tmp_path / "a.mov")
     (tmp_path / "list").write_text("file a.mov\nfile b.mov\n")
     ffmpeg("-f concat -i", tmp_path / "list", "-c copy", tmp_path / "joined.mov")
     assert_decoders_agree(tmp_path / "joined.mov", frames=6)
