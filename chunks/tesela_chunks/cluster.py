@@ -69,7 +69,7 @@ def local_cluster(jobs: int | None, scratch: Path) -> Iterator[SpecCluster]:
 
 @contextmanager
 def connect(address: str | None, jobs: int | None, store: Store) -> Iterator[Client]:
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    logging.disable()  # Dask logs tracebacks for what we put in plain words.
     with ExitStack() as stack:
         target = address or stack.enter_context(local_cluster(jobs, store.new_folder()))
         try:

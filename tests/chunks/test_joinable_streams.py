@@ -28,11 +28,11 @@ def test_all_pieces_have_the_same_parameter_sets(codec, tmp_path):
 
 def test_fitted_matrices_do_not_leak_into_the_next_piece(tmp_path):
     """They come in the packets, and must not replace the sets that the container holds."""
-    sources = ["nullsrc=s=128x128,format=yuv420p,geq=128+40*cos(PI*(2*X+1)*3/16)*"
-               "sgn(sin(floor(X/8)*7+floor(Y/8)*13+N*5)):128:128", "testsrc2=s=128x128"]
+    sources = ["nullsrc=s=384x256,format=yuv420p,geq='100+20*mod(X,2)*mod(Y,2)':128:128",
+               "testsrc2=s=384x256"]
     for name, source in zip("ab", sources):
         ffmpeg("-f lavfi -i", [source], f"-frames:v 3 -c:v {TESELA} -scaling_list auto",
-               "-tesela-params hash=1", tmp_path / f"{name}.mov")
+               "-qp 30 -tesela-params hash=1", tmp_path / f"{name}.mov")
     assert ("pps_scaling_list_data_present_flag", 1) in header_fields(tmp_path / "a.mov")
     (tmp_path / "list").write_text("file a.mov\nfile b.mov\n")
     ffmpeg("-f concat -i", tmp_path / "list", "-c copy", tmp_path / "joined.mov")
