@@ -4,8 +4,8 @@
 
 #include "dsp/instruction_set.h"
 
-/// False while Highway compiles its fallback target, for which the scalar kernels stand in.
-#define TESELA_VECTOR_TARGET (HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128)
+/// False while Highway compiles a target that is never chosen; each version has some of its own.
+#define TESELA_VECTOR_TARGET ((HWY_TARGET & (HWY_NEON | HWY_SSE4 | HWY_AVX2 | HWY_AVX3_DL)) != 0)
 
 /// Calls the version of `function` that was compiled for `set`; nothing for the scalar set.
 /// Highway's own dispatch would keep the choice in a global.
