@@ -4,6 +4,7 @@
 #include <libavutil/error.h>
 #include <libavutil/motion_vector.h>
 #include <libavutil/video_enc_params.h>
+#include <stdbool.h>
 
 enum { kQuarterSamples = 4, kCellSize = 16 };
 
@@ -15,7 +16,7 @@ static TeselaRectangle visible_part(TeselaRectangle area, const TeselaVideo* vid
                            FFMIN(area.y + area.height, video->height) - y};
 }
 
-static int is_empty(TeselaRectangle area) { return area.width <= 0 || area.height <= 0; }
+static bool is_empty(TeselaRectangle area) { return area.width <= 0 || area.height <= 0; }
 
 static int cells_for(int samples) { return (samples + kCellSize - 1) / kCellSize; }
 

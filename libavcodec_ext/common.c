@@ -1,6 +1,7 @@
 #include "common.h"
 
 #include <libavutil/cpu.h>
+#include <stdbool.h>
 
 TeselaCodec ff_tesela_codec(const AVCodecContext* context) {
   return context->codec->id == AV_CODEC_ID_HEVC ? TESELA_CODEC_HEVC : TESELA_CODEC_TESELA;
@@ -8,8 +9,8 @@ TeselaCodec ff_tesela_codec(const AVCodecContext* context) {
 
 void ff_tesela_log(void* opaque, TeselaLogLevel level, const char* message) {
   static const int kLevels[] = {AV_LOG_ERROR, AV_LOG_WARNING, AV_LOG_INFO, AV_LOG_VERBOSE};
-  const int known = (size_t)level < FF_ARRAY_ELEMS(kLevels);
-  av_log(opaque, known ? kLevels[level] : AV_LOG_DEBUG, "%s\n", message);
+  const bool is_known = (size_t)level < FF_ARRAY_ELEMS(kLevels);
+  av_log(opaque, is_known ? kLevels[level] : AV_LOG_DEBUG, "%s\n", message);
 }
 
 int ff_tesela_result(AVCodecContext* context, TeselaStatus status, const char* message) {

@@ -1,3 +1,4 @@
+#include <libavutil/fifo.h>
 #include <libavutil/opt.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -6,19 +7,13 @@
 #include "codecs.h"
 #include "common.h"
 #include "frame_export.h"
+#include "packet_history.h"
 #include "side_data.h"
 
-/// Far more packets than reordering and threads hold back.
-enum { kHistoryLength = 512 };
-
-/// What a frame inherits from its packet, beyond the timestamps that the core carries.
-typedef struct SentPacket {
-  int64_t dts;
-  int64_t reordered_opaque;
-  int size;
-  int flags;
-  AVPacket* side_data;  ///< A packet with no data; NULL if there was no side data.
-} SentPacket;
+/// A decoded picture buffer's worth. More can wait only if packets hold several pictures each.
+enum { kMaxWaitingPictures = 16 };
+/// More than the core has pictures under way, each of which can turn out damaged.
+enum { kMaxErrorsInARow = 64 };
 
 typedef struct DecoderContext {
   const AVClass* class;
@@ -26,9 +21,11 @@ typedef struct DecoderContext {
 
   TeselaDecoder* decoder;
   enum AVDiscard skip_frame;
-  SentPacket history[kHistoryLength];  ///< A ring, by packet number.
-  int64_t packets_sent;
-  int64_t dts_packet;  ///< The packet whose dts the latest frame got; -1 before the first frame.
+  AVPacket* packet;
+  PacketHistory history;
+  bool input_has_ended;
+  AVFifo* waiting;      ///< Of pointers to TeselaPicture, in output order.
+  int64_t latest_turn;  ///< That of the latest frame, see turn_of; -1 before the first.
 } DecoderContext;
 
 static int check(AVCodecContext* context, TeselaStatus status) {
@@ -69,7 +66,7 @@ static int set_options(AVCodecContext* context) {
 /// Lets a caller learn the format before the first frame. Frames keep the context current later.
 static int export_first_video(AVCodecContext* context) {
   const DecoderContext* self = context->priv_data;
-  const TeselaVideo* video = self->dts_packet < 0 ? tesela_decoder_video(self->decoder) : NULL;
+  const TeselaVideo* video = self->latest_turn < 0 ? tesela_decoder_video(self->decoder) : NULL;
   return video ? ff_tesela_export_video(video, context) : 0;
 }
 
@@ -84,9 +81,11 @@ static int set_header(AVCodecContext* context, const uint8_t* data, size_t size)
 
 static av_cold int init(AVCodecContext* context) {
   DecoderContext* self = context->priv_data;
-  self->dts_packet = -1;
+  self->latest_turn = -1;
+  self->packet = av_packet_alloc();
+  self->waiting = av_fifo_alloc2(kMaxWaitingPictures, sizeof(TeselaPicture*), 0);
   self->decoder = tesela_decoder_create(ff_tesela_codec(context), ff_tesela_log, context);
-  if (!self->decoder) return AVERROR(ENOMEM);
+  if (!self->packet || !self->waiting || !self->decoder) return AVERROR(ENOMEM);
   if (context->skip_loop_filter > AVDISCARD_DEFAULT) {
     av_log(context, AV_LOG_WARNING, "-skip_loop_filter has no effect: decoding is always exact\n");
   }
@@ -96,25 +95,8 @@ static av_cold int init(AVCodecContext* context) {
   return export_first_video(context);
 }
 
-static int remember(AVCodecContext* context, const AVPacket* packet) {
-  DecoderContext* self = context->priv_data;
-  SentPacket* sent = &self->history[self->packets_sent++ % kHistoryLength];
-  av_packet_free(&sent->side_data);
-  *sent = (SentPacket){packet->dts, context->reordered_opaque, packet->size, packet->flags, NULL};
-  if (packet->side_data_elems == 0) return 0;
-  sent->side_data = av_packet_alloc();
-  return sent->side_data ? av_packet_copy_props(sent->side_data, packet) : AVERROR(ENOMEM);
-}
-
-static const SentPacket* recall(const DecoderContext* self, int64_t number) {
-  const bool is_kept = number < self->packets_sent && number >= self->packets_sent - kHistoryLength;
-  return is_kept ? &self->history[number % kHistoryLength] : NULL;
-}
-
 static int send_packet(AVCodecContext* context, const AVPacket* packet) {
   DecoderContext* self = context->priv_data;
-  if (packet->size == 0) return check(context, tesela_decoder_send(self->decoder, NULL));
-
   size_t header_size = 0;
   const uint8_t* header = av_packet_get_side_data(packet, AV_PKT_DATA_NEW_EXTRADATA, &header_size);
   TRY(set_header(context, header, header_size));
@@ -122,34 +104,79 @@ static int send_packet(AVCodecContext* context, const AVPacket* packet) {
     TRY(set_text(context, "skip", skip_name(context->skip_frame)));
     self->skip_frame = context->skip_frame;
   }
+  if (packet->size == 0) return 0;
   const TeselaPacket input = {.struct_size = sizeof(input),
                               .data = packet->data,
                               .size = packet->size,
                               .pts = packet->pts,
                               .dts = packet->dts,
                               .duration = packet->duration,
-                              .position = packet->pos,
-                              .tag = self->packets_sent};
-  TRY(remember(context, packet));
+                              .tag = self->history.count};
+  TRY(ff_tesela_history_add(&self->history, context, packet));
   TRY(check(context, tesela_decoder_send(self->decoder, &input)));
   return export_first_video(context);
 }
 
-/// FFmpeg times a frame that has no pts by the dts of the packet at which a decoder without
-/// threads would have given it. So the result must not depend on how far our threads lag.
-static int64_t next_frame_dts(DecoderContext* self, const TeselaPicture* picture) {
-  const int64_t in_turn =
-      self->dts_packet < 0 ? picture->tag + picture->video->reorder_depth : self->dts_packet + 1;
-  self->dts_packet = FFMAX(in_turn, picture->tag);
-  const SentPacket* sent = recall(self, self->dts_packet);
-  return sent ? sent->dts : AV_NOPTS_VALUE;
+static int enqueue(AVFifo* waiting, const TeselaPicture* picture) {
+  int result = av_fifo_can_write(waiting) ? 0 : av_fifo_grow2(waiting, av_fifo_can_read(waiting));
+  if (result >= 0) result = av_fifo_write(waiting, (void*)&picture, 1);
+  if (result < 0) tesela_picture_release(picture);
+  return result;
 }
 
-static int export_packet_properties(const SentPacket* sent, AVFrame* frame) {
-  frame->pkt_size = sent->size;
-  frame->reordered_opaque = sent->reordered_opaque;
-  if (sent->flags & AV_PKT_FLAG_DISCARD) frame->flags |= AV_FRAME_FLAG_DISCARD;
-  return sent->side_data ? ff_tesela_packet_side_data_to_frame(sent->side_data, frame) : 0;
+/// Takes all the pictures that the core has ready, even those behind a damaged one.
+static int collect_pictures(AVCodecContext* context) {
+  const DecoderContext* self = context->priv_data;
+  int damage = 0;
+  for (int errors = 0; errors < kMaxErrorsInARow;) {
+    const TeselaPicture* picture = NULL;
+    const int result = check(context, tesela_decoder_receive(self->decoder, &picture));
+    if (result == AVERROR_INVALIDDATA) {
+      damage = result;
+      ++errors;
+      continue;
+    }
+    TRY(result);
+    if (!picture) break;
+    TRY(enqueue(self->waiting, picture));
+    errors = 0;
+  }
+  return damage;
+}
+
+/// Decodes the caller's next packet, or ends the input. Gives AVERROR(EAGAIN) if neither has come.
+static int take_input(AVCodecContext* context) {
+  DecoderContext* self = context->priv_data;
+  int result = ff_decode_get_packet(context, self->packet);
+  if (result == AVERROR_EOF) {
+    self->input_has_ended = true;
+    result = check(context, tesela_decoder_send(self->decoder, NULL));
+  } else {
+    TRY(result);
+    result = send_packet(context, self->packet);
+    av_packet_unref(self->packet);
+  }
+  if (result == AVERROR(ENOMEM) || result == AVERROR_EXTERNAL) return result;
+  const int collected = collect_pictures(context);
+  return result < 0 ? result : collected;
+}
+
+/// The number of the packet at which a decoder without threads would give the next picture, one to
+/// a packet. FFmpeg times a frame that has no pts by that packet's dts, so it must not depend on
+/// how far our threads lag.
+static int64_t turn_of(const DecoderContext* self, const TeselaPicture* picture) {
+  if (self->latest_turn < 0) return picture->tag + picture->video->reorder_depth;
+  return FFMAX(self->latest_turn + 1, picture->tag);
+}
+
+static bool is_overfull(const DecoderContext* self) {
+  return av_fifo_can_read(self->waiting) > kMaxWaitingPictures;
+}
+
+static bool has_due_picture(const DecoderContext* self) {
+  const TeselaPicture* next = NULL;
+  if (av_fifo_peek(self->waiting, (void*)&next, 1, 0) < 0) return false;
+  return turn_of(self, next) < self->history.count || self->input_has_ended || is_overfull(self);
 }
 
 static int export_side_data(AVCodecContext* context, const TeselaPicture* picture,
@@ -171,26 +198,24 @@ static int export_side_data(AVCodecContext* context, const TeselaPicture* pictur
 static int fill_frame(AVCodecContext* context, const TeselaPicture* picture,
                       const AVBufferRef* owner, AVFrame* frame) {
   DecoderContext* self = context->priv_data;
+  const int64_t turn = turn_of(self, picture);
+  frame->pkt_dts = ff_tesela_history_dts(&self->history, turn);
+  self->latest_turn = FFMIN(turn, self->history.count - 1);
   TRY(ff_tesela_export_frame(context, picture, owner, frame));
-  frame->pkt_dts = next_frame_dts(self, picture);
   for (size_t i = 0; i < picture->side_data_count; ++i) {
     TRY(export_side_data(context, picture, &picture->side_data[i], frame));
   }
-  const SentPacket* sent = recall(self, picture->tag);
-  return sent ? export_packet_properties(sent, frame) : 0;
+  return ff_tesela_history_export(&self->history, picture->tag, context, frame);
 }
 
 static void release_picture(void* opaque, av_unused uint8_t* data) {
   tesela_picture_release(opaque);
 }
 
-static int decode(AVCodecContext* context, AVFrame* frame, int* got_frame, AVPacket* packet) {
+static int give_picture(AVCodecContext* context, AVFrame* frame) {
   const DecoderContext* self = context->priv_data;
-  TRY(send_packet(context, packet));
   const TeselaPicture* picture = NULL;
-  TRY(check(context, tesela_decoder_receive(self->decoder, &picture)));
-  if (!picture) return packet->size;
-
+  TRY(av_fifo_read(self->waiting, (void*)&picture, 1));
   AVBufferRef* owner = av_buffer_create(NULL, 0, release_picture, (void*)picture, 0);
   if (!owner) {
     tesela_picture_release(picture);
@@ -198,21 +223,49 @@ static int decode(AVCodecContext* context, AVFrame* frame, int* got_frame, AVPac
   }
   const int result = fill_frame(context, picture, owner, frame);
   av_buffer_unref(&owner);
-  *got_frame = result >= 0;
-  return result < 0 ? result : packet->size;
+  return result;
+}
+
+/// Input comes first, since a program that gets an error may send again without receiving.
+static int receive_frame(AVCodecContext* context, AVFrame* frame) {
+  const DecoderContext* self = context->priv_data;
+  for (;;) {
+    const int taken = self->input_has_ended || is_overfull(self) ? 0 : take_input(context);
+    if (taken != AVERROR(EAGAIN)) TRY(taken);
+    if (!has_due_picture(self)) {
+      TRY(self->input_has_ended ? AVERROR_EOF : taken);
+      continue;
+    }
+    const int given = give_picture(context, frame);
+    if (given >= 0 && !(frame->flags & AV_FRAME_FLAG_DISCARD)) return 0;
+    av_frame_unref(frame);
+    TRY(given);
+  }
+}
+
+static void drop_pending(DecoderContext* self) {
+  const TeselaPicture* picture = NULL;
+  while (self->waiting && av_fifo_read(self->waiting, (void*)&picture, 1) >= 0) {
+    tesela_picture_release(picture);
+  }
+  ff_tesela_history_clear(&self->history);
 }
 
 static void flush(AVCodecContext* context) {
   DecoderContext* self = context->priv_data;
   check(context, tesela_decoder_flush(self->decoder));
-  self->dts_packet = -1;
+  drop_pending(self);
+  self->input_has_ended = false;
+  self->latest_turn = -1;
 }
 
 static av_cold int close_decoder(AVCodecContext* context) {
   DecoderContext* self = context->priv_data;
+  drop_pending(self);
   tesela_decoder_destroy(self->decoder);
   self->decoder = NULL;
-  for (int i = 0; i < kHistoryLength; ++i) av_packet_free(&self->history[i].side_data);
+  av_fifo_freep2(&self->waiting);
+  av_packet_free(&self->packet);
   return 0;
 }
 
@@ -237,11 +290,11 @@ static const AVClass kTeselaClass = {.class_name = "tesela decoder",
                                      .version = LIBAVUTIL_VERSION_INT};
 
 static const AVProfile kHevcProfiles[] = {
-    {FF_PROFILE_HEVC_MAIN, "Main"},
-    {FF_PROFILE_HEVC_MAIN_10, "Main 10"},
-    {FF_PROFILE_HEVC_MAIN_STILL_PICTURE, "Main Still Picture"},
-    {FF_PROFILE_HEVC_REXT, "Rext"},
-    {FF_PROFILE_UNKNOWN, NULL},
+    {AV_PROFILE_HEVC_MAIN, "Main"},
+    {AV_PROFILE_HEVC_MAIN_10, "Main 10"},
+    {AV_PROFILE_HEVC_MAIN_STILL_PICTURE, "Main Still Picture"},
+    {AV_PROFILE_HEVC_REXT, "Rext"},
+    {AV_PROFILE_UNKNOWN, NULL},
 };
 
 static const FFCodecDefault kDefaults[] = {{"threads", "0"}, {NULL, NULL}};
@@ -251,14 +304,14 @@ static const FFCodecDefault kDefaults[] = {{"threads", "0"}, {NULL, NULL}};
   .p.type = AVMEDIA_TYPE_VIDEO,                                                 \
   .p.capabilities = AV_CODEC_CAP_DELAY | AV_CODEC_CAP_OTHER_THREADS,            \
   .p.wrapper_name = "libtesela",                                                \
-  .caps_internal = FF_CODEC_CAP_INIT_THREADSAFE | FF_CODEC_CAP_INIT_CLEANUP |   \
+  .caps_internal = CAP_OPENS_IN_PARALLEL | FF_CODEC_CAP_INIT_CLEANUP |          \
                    FF_CODEC_CAP_SETS_PKT_DTS | FF_CODEC_CAP_EXPORTS_CROPPING |  \
-                   FF_CODEC_CAP_AUTO_THREADS,                                   \
-  .cb_type = FF_CODEC_CB_TYPE_DECODE,                                           \
+                   FF_CODEC_CAP_AUTO_THREADS | FF_CODEC_CAP_SETS_FRAME_PROPS,   \
+  .cb_type = FF_CODEC_CB_TYPE_RECEIVE_FRAME,                                    \
   .priv_data_size = sizeof(DecoderContext),                                     \
   .defaults = kDefaults,                                                        \
   .init = init,                                                                 \
-  .cb.decode = decode,                                                          \
+  .cb.receive_frame = receive_frame,                                            \
   .close = close_decoder,                                                       \
   .flush = flush
 // clang-format on

@@ -1,4 +1,5 @@
 #include <libavutil/intreadwrite.h>
+#include <libavutil/mem.h>
 #include <libavutil/pixdesc.h>
 #include <math.h>
 #include <stdbool.h>
@@ -7,6 +8,8 @@
 #include "codecs.h"
 #include "common.h"
 #include "encoder_options.h"
+#include "frame_export.h"
+#include "pending_frames.h"
 #include "side_data.h"
 
 typedef struct EncoderContext {
@@ -14,7 +17,9 @@ typedef struct EncoderContext {
   TeselaEncoder* encoder;
   EncoderRates rates;
   bool has_pictures;
+  int64_t latest_pts;
   SideDataStore side_data;
+  PendingFrames pending;
 } EncoderContext;
 
 static int check(AVCodecContext* context, TeselaStatus status) {
@@ -52,11 +57,21 @@ static TeselaRational reduced(int64_t numerator, int64_t denominator, int maximu
   return ratio;
 }
 
-static TeselaRational frame_rate_of(const AVCodecContext* context) {
-  const TeselaRational rate = reduced(context->framerate.num, context->framerate.den, INT_MAX);
-  if (rate.numerator > 0) return rate;
-  return reduced(context->time_base.den, (int64_t)context->time_base.num * context->ticks_per_frame,
-                 INT_MAX);
+/// The time base is the next best thing, unless it is a mere clock, as with variable frame rates.
+static TeselaRational frame_rate_of(AVCodecContext* context) {
+  enum { kMaxLikelyRate = 240 };
+  const TeselaRational stated = reduced(context->framerate.num, context->framerate.den, INT_MAX);
+  if (stated.numerator > 0) return stated;
+  const int64_t ticks = (int64_t)context->time_base.num * ticks_per_frame(context);
+  if (context->time_base.den <= kMaxLikelyRate * ticks) {
+    return reduced(context->time_base.den, ticks, INT_MAX);
+  }
+  if (context->bit_rate > 0 || context->rc_max_rate > 0) {
+    av_log(context, AV_LOG_WARNING,
+           "the frame rate is unknown, so bit rates hold for 25 frames a second; state it with -r "
+           "or the fps filter\n");
+  }
+  return (TeselaRational){0, 1};
 }
 
 static int open_core(AVCodecContext* context) {
@@ -115,6 +130,7 @@ static int export_buffer(AVCodecContext* context) {
 
 static av_cold int init(AVCodecContext* context) {
   EncoderContext* self = context->priv_data;
+  self->latest_pts = AV_NOPTS_VALUE;
   self->encoder = tesela_encoder_create(ff_tesela_codec(context), ff_tesela_log, context);
   if (!self->encoder) return AVERROR(ENOMEM);
   TRY(ff_tesela_apply_encoder_options(context, self->encoder, &self->rates));
@@ -137,6 +153,16 @@ static bool fits(const AVCodecContext* context, const AVFrame* frame) {
          memcmp(format->comp, expected->comp, sizeof(format->comp)) == 0;
 }
 
+/// With neither a duration nor a frame rate, MP4 would give the last picture no time, and hide it.
+/// A frame then counts as lasting as long as the one before.
+static int64_t duration_of(const AVCodecContext* context, const AVFrame* frame) {
+  const EncoderContext* self = context->priv_data;
+  const int64_t stated = duration_to_encode(frame);
+  const bool has_rate = context->framerate.num > 0 && context->framerate.den > 0;
+  if (stated > 0 || has_rate || self->latest_pts == AV_NOPTS_VALUE) return stated;
+  return FFMAX(av_sat_sub64(frame->pts, self->latest_pts), 0);
+}
+
 static int send_frame(AVCodecContext* context, const AVFrame* frame) {
   EncoderContext* self = context->priv_data;
   if (!frame) return check(context, tesela_encoder_send(self->encoder, NULL));
@@ -145,21 +171,28 @@ static int send_frame(AVCodecContext* context, const AVFrame* frame) {
            context->width, context->height, av_get_pix_fmt_name(context->pix_fmt));
     return AVERROR(EINVAL);
   }
-  // The frame's pkt_duration is in the input's time base, so muxers must work out durations.
-  TeselaPicture picture = {.struct_size = sizeof(picture), .pts = frame->pts};
+  TeselaPicture picture = {
+      .struct_size = sizeof(picture), .pts = frame->pts, .duration = duration_of(context, frame)};
   for (int i = 0; i < av_pix_fmt_count_planes(context->pix_fmt); ++i) {
     picture.planes[i] = frame->data[i];
     picture.strides[i] = frame->linesize[i];
   }
   if (frame->pict_type == AV_PICTURE_TYPE_I) picture.flags |= TESELA_FLAG_FORCE_KEY;
-  if (frame->interlaced_frame) {
+  if (is_interlaced(frame)) {
     picture.field_order =
-        frame->top_field_first ? TESELA_TOP_FIELD_FIRST : TESELA_BOTTOM_FIELD_FIRST;
+        is_top_field_first(frame) ? TESELA_TOP_FIELD_FIRST : TESELA_BOTTOM_FIELD_FIRST;
   }
   TRY(ff_tesela_side_data_from_frame(context, frame, &self->side_data, &picture));
   TRY(ff_tesela_update_rates(context, self->encoder, &self->rates));
+  TRY(ff_tesela_pending_add(&self->pending, context, frame));
+  const int result = check(context, tesela_encoder_send(self->encoder, &picture));
+  if (result < 0) {
+    ff_tesela_pending_undo(&self->pending);
+    return result;
+  }
   self->has_pictures = true;
-  return check(context, tesela_encoder_send(self->encoder, &picture));
+  self->latest_pts = frame->pts;
+  return 0;
 }
 
 static int export_quality(AVCodecContext* context, const TeselaPacket* source, AVPacket* packet) {
@@ -194,6 +227,20 @@ static int export_pass_log(AVCodecContext* context, bool has_packet) {
   return context->stats_out ? 0 : AVERROR(ENOMEM);
 }
 
+static int export_packet(AVCodecContext* context, const TeselaPacket* source, AVPacket* packet) {
+  EncoderContext* self = context->priv_data;
+  if (source->size > INT_MAX) return AVERROR(ERANGE);
+  TRY(av_new_packet(packet, (int)source->size));
+  memcpy(packet->data, source->data, source->size);
+  packet->pts = source->pts;
+  packet->dts = source->dts;
+  packet->duration = source->duration;
+  if (source->flags & TESELA_FLAG_KEY) packet->flags |= AV_PKT_FLAG_KEY;
+  if (source->flags & TESELA_FLAG_DISPOSABLE) packet->flags |= AV_PKT_FLAG_DISPOSABLE;
+  ff_tesela_pending_export(&self->pending, context, packet);
+  return export_quality(context, source, packet);
+}
+
 static int encode(AVCodecContext* context, AVPacket* packet, const AVFrame* frame,
                   int* got_packet) {
   const EncoderContext* self = context->priv_data;
@@ -202,15 +249,11 @@ static int encode(AVCodecContext* context, AVPacket* packet, const AVFrame* fram
   TRY(check(context, tesela_encoder_receive(self->encoder, &source)));
   TRY(export_pass_log(context, source != NULL));
   if (!source) return 0;
-
-  if (source->size > INT_MAX) return AVERROR(ERANGE);
-  TRY(av_new_packet(packet, (int)source->size));
-  memcpy(packet->data, source->data, source->size);
-  packet->pts = source->pts;
-  packet->dts = source->dts;
-  if (source->flags & TESELA_FLAG_KEY) packet->flags |= AV_PKT_FLAG_KEY;
-  if (source->flags & TESELA_FLAG_DISPOSABLE) packet->flags |= AV_PKT_FLAG_DISPOSABLE;
-  TRY(export_quality(context, source, packet));
+  TRY(export_packet(context, source, packet));
+  AVFrame* reconstruction = reconstruction_frame(context);
+  if (reconstruction) {
+    TRY(ff_tesela_export_reconstruction(context, source->reconstruction, reconstruction));
+  }
   *got_packet = 1;
   return 0;
 }
@@ -220,8 +263,8 @@ static av_cold int close_encoder(AVCodecContext* context) {
   if (self->has_pictures) tesela_encoder_log_summary(self->encoder);
   tesela_encoder_destroy(self->encoder);
   self->encoder = NULL;
-  av_freep((void*)&self->side_data.entries);
-  av_freep((void*)&self->side_data.regions);
+  ff_tesela_side_data_free(&self->side_data);
+  ff_tesela_pending_free(&self->pending);
   av_freep((void*)&context->stats_out);
   return 0;
 }
@@ -250,15 +293,11 @@ static const enum AVPixelFormat kTeselaFormats[] = {
   AV_PIX_FMT_NONE};
 // clang-format on
 
-// Each is written once, before its codec is handed out.
 static EncoderOptionTable hevc_options;
 static EncoderOptionTable tesela_options;
 
-static av_cold void describe_hevc(av_unused FFCodec* codec) {
+av_cold void ff_tesela_init_static(void) {
   ff_tesela_describe_encoder_options(TESELA_CODEC_HEVC, &hevc_options);
-}
-
-static av_cold void describe_tesela(av_unused FFCodec* codec) {
   ff_tesela_describe_encoder_options(TESELA_CODEC_TESELA, &tesela_options);
 }
 
@@ -273,36 +312,31 @@ static const AVClass kHevcClass = {.class_name = "hevc_tesela",
                                    .version = LIBAVUTIL_VERSION_INT};
 
 // clang-format off
-#define SHARED_FIELDS                                                                         \
-  .p.type = AVMEDIA_TYPE_VIDEO,                                                               \
-  .p.capabilities = AV_CODEC_CAP_DELAY | AV_CODEC_CAP_OTHER_THREADS,                          \
-  .p.wrapper_name = "libtesela",                                                              \
-  .caps_internal =                                                                            \
-      FF_CODEC_CAP_INIT_THREADSAFE | FF_CODEC_CAP_INIT_CLEANUP | FF_CODEC_CAP_AUTO_THREADS,   \
-  .cb_type = FF_CODEC_CB_TYPE_ENCODE,                                                         \
-  .priv_data_size = sizeof(EncoderContext),                                                   \
-  .defaults = ff_tesela_encoder_defaults,                                                     \
-  .init = init,                                                                               \
-  .cb.encode = encode,                                                                        \
-  .close = close_encoder
+#define SHARED_FIELDS                                                                             \
+  .p.type = AVMEDIA_TYPE_VIDEO,                                                                   \
+  .p.capabilities = AV_CODEC_CAP_DELAY | AV_CODEC_CAP_OTHER_THREADS |                             \
+                    AV_CODEC_CAP_ENCODER_REORDERED_OPAQUE | ENCODER_CAPABILITIES,                 \
+  .p.wrapper_name = "libtesela",                                                                  \
+  .caps_internal = CAP_OPENS_IN_PARALLEL | FF_CODEC_CAP_INIT_CLEANUP | FF_CODEC_CAP_AUTO_THREADS, \
+  .cb_type = FF_CODEC_CB_TYPE_ENCODE,                                                             \
+  .priv_data_size = sizeof(EncoderContext),                                                       \
+  .defaults = ff_tesela_encoder_defaults,                                                         \
+  .init = init,                                                                                   \
+  .cb.encode = encode,                                                                            \
+  .close = close_encoder,                                                                         \
+  ENCODER_FIELDS
 // clang-format on
 
-FFCodec ff_hevc_tesela_encoder = {
-    .p.name = "hevc_tesela",
-    .p.long_name = "Tesela H.265 / HEVC",
-    .p.id = AV_CODEC_ID_HEVC,
-    .p.pix_fmts = kHevcFormats,
-    .p.priv_class = &kHevcClass,
-    .init_static_data = describe_hevc,
-    SHARED_FIELDS,
-};
+const FFCodec ff_hevc_tesela_encoder = {.p.name = "hevc_tesela",
+                                        .p.long_name = "Tesela H.265 / HEVC",
+                                        .p.id = AV_CODEC_ID_HEVC,
+                                        .p.pix_fmts = kHevcFormats,
+                                        .p.priv_class = &kHevcClass,
+                                        SHARED_FIELDS};
 
-FFCodec ff_tesela_encoder = {
-    .p.name = "tesela",
-    .p.long_name = "Tesela",
-    .p.id = AV_CODEC_ID_TESELA,
-    .p.pix_fmts = kTeselaFormats,
-    .p.priv_class = &kTeselaClass,
-    .init_static_data = describe_tesela,
-    SHARED_FIELDS,
-};
+const FFCodec ff_tesela_encoder = {.p.name = "tesela",
+                                   .p.long_name = "Tesela",
+                                   .p.id = AV_CODEC_ID_TESELA,
+                                   .p.pix_fmts = kTeselaFormats,
+                                   .p.priv_class = &kTeselaClass,
+                                   SHARED_FIELDS};

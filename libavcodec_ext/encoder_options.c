@@ -1,6 +1,5 @@
 #include "encoder_options.h"
 
-#include <libavutil/avassert.h>
 #include <libavutil/pixdesc.h>
 #include <math.h>
 #include <stdbool.h>
@@ -63,11 +62,15 @@ static AVOption text_option(const char* name, const char* help, int offset, cons
   return (AVOption){name, help, offset, AV_OPT_TYPE_STRING, .flags = kFlags, .unit = unit};
 }
 
+static const TeselaOption* option_at(TeselaCodec codec, size_t index) {
+  return index < kMaxCoreOptions ? tesela_encoder_option(codec, index) : NULL;
+}
+
 void ff_tesela_describe_encoder_options(TeselaCodec codec, EncoderOptionTable* table) {
+  if (!option_at(codec, 0)) return;
   AVOption* next = table->options;
   const TeselaOption* option = NULL;
-  for (size_t i = 0; (option = tesela_encoder_option(codec, i)); ++i) {
-    av_assert0(i < kMaxCoreOptions);
+  for (size_t i = 0; (option = option_at(codec, i)); ++i) {
     const char* help = write_help(option, table->help[i]);
     // FFmpeg's help lists constants under the option of their unit, which suits the keys.
     const AVOption key = {option->name, help, .type = AV_OPT_TYPE_CONST, .flags = kFlags,
@@ -128,7 +131,7 @@ static TeselaStatus apply_private(TeselaEncoder* encoder, const TeselaOption* op
 static TeselaStatus apply_generic(AVCodecContext* context, TeselaEncoder* encoder,
                                   const FFCodecDefault* unset) {
   int64_t value = 0;
-  av_opt_get_int(context, unset->key, 0, &value);
+  if (av_opt_get_int(context, unset->key, 0, &value) < 0) return TESELA_OK;
   if (value == strtoll(unset->value, NULL, 10)) return TESELA_OK;
   if (value == 0 && strcmp(unset->key, "g") == 0) value = 1;  // FFmpeg's way to say intra only.
   return set_number(encoder, unset->key, (double)value);
@@ -137,7 +140,7 @@ static TeselaStatus apply_generic(AVCodecContext* context, TeselaEncoder* encode
 static TeselaStatus apply_table(AVCodecContext* context, TeselaEncoder* encoder) {
   const EncoderOptionValues* given = context->priv_data;
   const TeselaOption* option = NULL;
-  for (size_t i = 0; (option = tesela_encoder_option(ff_tesela_codec(context), i)); ++i) {
+  for (size_t i = 0; (option = option_at(ff_tesela_codec(context), i)); ++i) {
     if (!option->ffmpeg_name) continue;
     const FFCodecDefault* unset = generic_default(option);
     const TeselaStatus status = unset ? apply_generic(context, encoder, unset)
@@ -179,13 +182,14 @@ static int apply_fields(AVCodecContext* context, TeselaEncoder* encoder) {
   } options[] = {
       {context->flags & AV_CODEC_FLAG_CLOSED_GOP, "open-gop", 0},
       {context->flags & AV_CODEC_FLAG_PSNR, "psnr", 1},
+      {reconstruction_frame(context) != NULL, "recon", 1},
       {context->field_order > AV_FIELD_PROGRESSIVE ||
            context->flags & (AV_CODEC_FLAG_INTERLACED_DCT | AV_CODEC_FLAG_INTERLACED_ME),
        "field-info", 1},
       // FFmpeg's default is the core's.
       {buffer > 0 && occupancy > 0 && occupancy != buffer * 3 / 4, "vbv-init",
        occupancy / (double)FFMAX(buffer, 1)},
-      {context->level != FF_LEVEL_UNKNOWN, "level", context->level / 3.0},
+      {context->level != AV_LEVEL_UNKNOWN, "level", context->level / 3.0},
   };
   for (size_t i = 0; i < FF_ARRAY_ELEMS(options); ++i) {
     if (!options[i].is_set) continue;
@@ -199,21 +203,59 @@ static int apply_fields(AVCodecContext* context, TeselaEncoder* encoder) {
 
 /// Programs may set the context's number instead of the private option's name.
 static int apply_profile(AVCodecContext* context, TeselaEncoder* encoder) {
-  if (context->profile == FF_PROFILE_UNKNOWN) return 0;
+  if (context->profile == AV_PROFILE_UNKNOWN) return 0;
   const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(context->pix_fmt);
   const char* name = avcodec_profile_name(AV_CODEC_ID_HEVC, context->profile);
-  if (context->profile == FF_PROFILE_HEVC_MAIN) name = "main";
-  if (context->profile == FF_PROFILE_HEVC_MAIN_10) name = "main10";
-  if (context->profile == FF_PROFILE_HEVC_REXT) {
+  if (context->profile == AV_PROFILE_HEVC_MAIN) name = "main";
+  if (context->profile == AV_PROFILE_HEVC_MAIN_10) name = "main10";
+  if (context->profile == AV_PROFILE_HEVC_REXT) {
     if (format->log2_chroma_h == 0) return 0;  // Only the range extensions hold these anyway.
     name = "main12";
   }
   return check(context, encoder, tesela_encoder_set(encoder, "profile", name ? name : "unknown"));
 }
 
+/// FFmpeg passes on the result of these keys only if its own flag asks for it.
+static int refuse_unread_keys(AVCodecContext* context, const char* params) {
+  const struct {
+    bool is_read;
+    const char* off;
+    const char* message;
+  } keys[] = {
+      {context->flags & AV_CODEC_FLAG_PSNR, "psnr=0", "psnr=1 has no effect: use -flags +psnr"},
+      {reconstruction_frame(context) != NULL, "recon=0",
+       "recon=1 has no effect: a program asks for reconstructed frames with "
+       "AV_CODEC_FLAG_RECON_FRAME, which FFmpeg 5.1 lacks"},
+  };
+  // Only the core can read the list. A spare encoder tells whether it contradicts a setting.
+  TeselaEncoder* spare = tesela_encoder_create(ff_tesela_codec(context), NULL, NULL);
+  if (!spare) return AVERROR(ENOMEM);
+  int result = check(context, spare, tesela_encoder_set_list(spare, params));
+  for (size_t i = 0; result == 0 && i < FF_ARRAY_ELEMS(keys); ++i) {
+    const TeselaStatus status =
+        keys[i].is_read ? TESELA_OK : tesela_encoder_set_list(spare, keys[i].off);
+    const bool is_on = status == TESELA_ERROR_INVALID_ARGUMENT;
+    result =
+        ff_tesela_result(context, status, is_on ? keys[i].message : tesela_encoder_error(spare));
+  }
+  tesela_encoder_destroy(spare);
+  return result;
+}
+
+/// The key `asm` counts for more than -cpuflags, so a contradiction is no error.
+static int apply_cpu_flags(AVCodecContext* context, TeselaEncoder* encoder) {
+  const char* limit = ff_tesela_instruction_limit();
+  if (!limit) return 0;
+  char item[32];
+  snprintf(item, sizeof(item), "asm=%s", limit);
+  const TeselaStatus status = tesela_encoder_set_list(encoder, item);
+  return status == TESELA_ERROR_INVALID_ARGUMENT ? 0 : check(context, encoder, status);
+}
+
 int ff_tesela_apply_encoder_options(AVCodecContext* context, TeselaEncoder* encoder,
                                     EncoderRates* rates) {
   const EncoderOptionValues* given = context->priv_data;
+  if (!given->class->option[0].name) return AVERROR(ENOMEM);
   TRY(refuse_unsupported(context));
   TRY(apply_profile(context, encoder));
   TRY(apply_fields(context, encoder));
@@ -224,6 +266,6 @@ int ff_tesela_apply_encoder_options(AVCodecContext* context, TeselaEncoder* enco
   TRY(check(context, encoder, tesela_encoder_set(encoder, "global-header", global_header)));
   const char* params = given->params ? given->params : "";
   TRY(check(context, encoder, tesela_encoder_set_list(encoder, params)));
-  const char* limit = strstr(params, "asm=") ? NULL : ff_tesela_instruction_limit();
-  return limit ? check(context, encoder, tesela_encoder_set(encoder, "asm", limit)) : 0;
+  TRY(refuse_unread_keys(context, params));
+  return apply_cpu_flags(context, encoder);
 }

@@ -4,8 +4,9 @@
 #include <libavutil/opt.h>
 #include <tesela/tesela.h>
 
-#include "codec_layout.h"
+#include "ffmpeg.h"
 
+/// The options of a newer library beyond the first kMaxCoreOptions work only as keys.
 enum { kMaxCoreOptions = 128, kMaxHelpBytes = 384, kShimOptions = 3 };
 
 typedef union OptionValue {
@@ -37,6 +38,7 @@ typedef struct EncoderOptionTable {
 /// The generic options that the encoder reads, each with the value that means "not set".
 extern const FFCodecDefault ff_tesela_encoder_defaults[];
 
+/// Leaves the table empty if memory ran out. The encoder then does not open.
 void ff_tesela_describe_encoder_options(TeselaCodec codec, EncoderOptionTable* table);
 
 /// Passes on all that the user set, and refuses what the core cannot do.

@@ -4,6 +4,7 @@
 #include <libavutil/pixdesc.h>
 
 #include "common.h"
+#include "ffmpeg.h"
 
 enum { kGbr = TESELA_CHROMA_444 + 1 };
 
@@ -45,7 +46,7 @@ static const FormatsOfDepth kAlphaFormats[] = {
 
 /// The shallowest format that holds both depths.
 static enum AVPixelFormat pixel_format_of(const TeselaVideo* video, TeselaCodec codec) {
-  const int is_gbr = video->chroma == TESELA_CHROMA_444 && video->colour->matrix == AVCOL_SPC_RGB;
+  const bool is_gbr = video->chroma == TESELA_CHROMA_444 && video->colour->matrix == AVCOL_SPC_RGB;
   const FormatsOfDepth* table = video->has_alpha ? kAlphaFormats : kPixelFormats;
   const size_t count =
       video->has_alpha ? FF_ARRAY_ELEMS(kAlphaFormats) : FF_ARRAY_ELEMS(kPixelFormats);
@@ -98,7 +99,7 @@ int ff_tesela_export_video(const TeselaVideo* video, AVCodecContext* context) {
   export_colour(video, context);
 
   const AVRational aspect = {video->sample_aspect.numerator, video->sample_aspect.denominator};
-  const int is_usable = av_image_check_sar(video->width, video->height, aspect) == 0;
+  const bool is_usable = av_image_check_sar(video->width, video->height, aspect) == 0;
   context->sample_aspect_ratio = is_usable ? aspect : av_make_q(0, 1);
   if (video->frame_rate.numerator > 0 && video->frame_rate.denominator > 0) {
     av_reduce(&context->framerate.num, &context->framerate.den, video->frame_rate.numerator,
@@ -115,12 +116,13 @@ typedef struct CodedPlane {
   int height;
 } CodedPlane;
 
+static bool is_chroma_plane(int index) { return index == 1 || index == 2; }
+
 static CodedPlane coded_plane(const TeselaPicture* picture, const AVPixFmtDescriptor* format,
                               int index) {
   const TeselaRectangle area = picture->video->coded_area;
-  const int is_chroma = index == 1 || index == 2;
-  const int shift_x = is_chroma ? format->log2_chroma_w : 0;
-  const int shift_y = is_chroma ? format->log2_chroma_h : 0;
+  const int shift_x = is_chroma_plane(index) ? format->log2_chroma_w : 0;
+  const int shift_y = is_chroma_plane(index) ? format->log2_chroma_h : 0;
   const ptrdiff_t stride = picture->strides[index];
   const ptrdiff_t offset =
       (area.y >> shift_y) * stride + (ptrdiff_t)(area.x >> shift_x) * format->comp[0].step;
@@ -158,7 +160,8 @@ static int copy_planes_scaled_up(const TeselaPicture* picture, AVFrame* frame) {
   TRY(av_frame_get_buffer(frame, 0));
   for (int index = 0; index < format->nb_components; ++index) {
     const CodedPlane plane = coded_plane(picture, format, index);
-    const int depth = index > 0 ? picture->video->chroma_depth : picture->video->luma_depth;
+    const int depth =
+        is_chroma_plane(index) ? picture->video->chroma_depth : picture->video->luma_depth;
     const int shift = format->comp[0].depth - depth;
     for (ptrdiff_t y = 0; y < plane.height; ++y) {
       const uint16_t* source = (const uint16_t*)(plane.samples + y * plane.stride);
@@ -188,19 +191,38 @@ int ff_tesela_export_frame(AVCodecContext* context, const TeselaPicture* picture
   frame->chroma_location = context->chroma_sample_location;
 
   frame->pict_type = ff_tesela_picture_type(picture->type);
-  frame->key_frame = (picture->flags & TESELA_FLAG_KEY) != 0;
-  frame->interlaced_frame = picture->field_order != TESELA_PROGRESSIVE;
-  frame->top_field_first = picture->field_order == TESELA_TOP_FIELD_FIRST;
+  set_frame_kind(frame, picture->flags & TESELA_FLAG_KEY,
+                 picture->field_order != TESELA_PROGRESSIVE,
+                 picture->field_order == TESELA_TOP_FIELD_FIRST);
   if (picture->flags & TESELA_FLAG_CORRUPT) {
     frame->flags |= AV_FRAME_FLAG_CORRUPT;
     frame->decode_error_flags |= FF_DECODE_ERROR_CONCEALMENT_ACTIVE;
   }
   frame->pts = picture->pts;
-  frame->pkt_duration = picture->duration;
-  frame->pkt_pos = picture->position;
+  set_frame_duration(frame, picture->duration);
 
   const int depth = av_pix_fmt_desc_get(frame->format)->comp[0].depth;
-  const int is_exact = video->luma_depth == depth &&
-                       (video->chroma == TESELA_CHROMA_GREY || video->chroma_depth == depth);
+  const bool is_exact = video->luma_depth == depth &&
+                        (video->chroma == TESELA_CHROMA_GREY || video->chroma_depth == depth);
   return is_exact ? share_planes(picture, owner, frame) : copy_planes_scaled_up(picture, frame);
+}
+
+int ff_tesela_export_reconstruction(const AVCodecContext* context, const TeselaPicture* picture,
+                                    AVFrame* frame) {
+  av_frame_unref(frame);
+  frame->format = context->pix_fmt;
+  frame->width = context->width;
+  frame->height = context->height;
+  TRY(av_frame_get_buffer(frame, 0));
+  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(frame->format);
+  for (int index = 0; index < format->nb_components; ++index) {
+    const int shift_y = is_chroma_plane(index) ? format->log2_chroma_h : 0;
+    av_image_copy_plane(frame->data[index], frame->linesize[index], picture->planes[index],
+                        (int)picture->strides[index],
+                        av_image_get_linesize(frame->format, frame->width, index),
+                        AV_CEIL_RSHIFT(frame->height, shift_y));
+  }
+  frame->pts = picture->pts;
+  frame->pict_type = ff_tesela_picture_type(picture->type);
+  return 0;
 }

@@ -11,3 +11,7 @@ int ff_tesela_export_video(const TeselaVideo* video, AVCodecContext* context);
 /// keeps the picture alive; the frame takes its own references to it.
 int ff_tesela_export_frame(AVCodecContext* context, const TeselaPicture* picture,
                            const AVBufferRef* owner, AVFrame* frame);
+
+/// Makes the frame a copy of a picture that an encoder has reconstructed.
+int ff_tesela_export_reconstruction(const AVCodecContext* context, const TeselaPicture* picture,
+                                    AVFrame* frame);

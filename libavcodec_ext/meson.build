@@ -3,25 +3,41 @@ avformat = dependency('libavformat', include_type: 'system')
 avformat_headers = avformat.partial_dependency(compile_args: true, includes: true)
 maths = meson.get_compiler('c').find_library('m', required: false)
 
-# The codecs, for the libavcodec that they are compiled against. The plugin loads this by name.
-plugin_module = shared_module('tesela_avcodec' + avcodec.version().split('.')[0],
-  'block_export.c',
-  'common.c',
-  'decoder.c',
-  'encoder.c',
-  'encoder_options.c',
-  'frame_export.c',
-  'hdr10_plus.c',
-  'plugin/containers.c',
-  'plugin/module.c',
-  'side_data.c',
-  name_prefix: '',
-  link_args: '-Wl,--no-undefined',
-  dependencies: [libtesela, avcodec, avformat_headers, avutil, maths],
-  gnu_symbol_visibility: 'hidden',
-  install: true,
-  install_dir: plugin_install_dir,
-  install_rpath: '$ORIGIN/..')
+version_header = meson.get_compiler('c').get_define('TESELA_VERSION_HEADER',
+  prefix: '#include "@0@/versions/supported.h"'.format(meson.current_source_dir()),
+  dependencies: avcodec)
+plugin_modules = []
+if version_header != ''
+  # The codecs, for the libavcodec that they are compiled against. The plugin loads this by name.
+  plugin_modules += shared_module('tesela_avcodec' + avcodec.version().split('.')[0],
+    'block_export.c',
+    'common.c',
+    'decoder.c',
+    'encoder.c',
+    'encoder_options.c',
+    'frame_export.c',
+    'hdr10_plus.c',
+    'packet_history.c',
+    'pending_frames.c',
+    'plugin/mailbox.c',
+    'plugin/module.c',
+    'plugin/tags.c',
+    'side_data.c',
+    name_prefix: '',
+    link_args: '-Wl,--no-undefined',
+    dependencies: [libtesela, avcodec, avformat_headers, avutil, maths, threads],
+    gnu_symbol_visibility: 'hidden',
+    install: true,
+    install_dir: plugin_install_dir,
+    install_rpath: '$ORIGIN/..')
+else
+  # The plugin is built all the same, to tell each program what to do about it.
+  advice = 'Tesela does not support this FFmpeg (libavcodec @0@); see docs/ffmpeg.md'
+  if avcodec.version().version_compare('< 59')
+    error(advice.format(avcodec.version()))
+  endif
+  warning(advice.format(avcodec.version()))
+endif
 
 # What users preload or link. It takes FFmpeg's headers, but none of its libraries.
 plugin = shared_library('tesela_plugin',
@@ -45,4 +61,4 @@ pkgconfig.generate(name: 'tesela-plugin',
   libraries: ','.join('-Wl', '-rpath', '${plugindir}', '--push-state', '--no-as-needed',
                       '${plugindir}/libtesela_plugin.so', '--pop-state'))
 
-alias_target('plugin', plugin, plugin_module)
+alias_target('plugin', plugin, plugin_modules)

@@ -1,6 +1,7 @@
 #include "side_data.h"
 
 #include <libavutil/mastering_display_metadata.h>
+#include <libavutil/mem.h>
 #include <libavutil/pixdesc.h>
 #include <string.h>
 
@@ -92,21 +93,44 @@ static int import_regions(AVCodecContext* context, const AVFrameSideData* source
   return 0;
 }
 
+static int import_side_data(AVCodecContext* context, const AVFrameSideData* source,
+                            SideDataStore* store, TeselaPicture* picture) {
+  TeselaSideData entry = import_entry(context, source, store);
+  if (source->type == AV_FRAME_DATA_REGIONS_OF_INTEREST && source->size > 0) {
+    TRY(import_regions(context, source, store, &entry));
+  }
+  if (entry.size > 0) store->entries[picture->side_data_count++] = entry;
+  return 0;
+}
+
 int ff_tesela_side_data_from_frame(AVCodecContext* context, const AVFrame* frame,
                                    SideDataStore* store, TeselaPicture* picture) {
-  if (frame->nb_side_data == 0) return 0;
-  av_fast_malloc(&store->entries, &store->capacity, frame->nb_side_data * sizeof(TeselaSideData));
+  static const enum AVFrameSideDataType kLastingTypes[] = {AV_FRAME_DATA_MASTERING_DISPLAY_METADATA,
+                                                           AV_FRAME_DATA_CONTENT_LIGHT_LEVEL};
+  const size_t most = frame->nb_side_data + FF_ARRAY_ELEMS(kLastingTypes);
+  av_fast_malloc(&store->entries, &store->capacity, most * sizeof(TeselaSideData));
   if (!store->entries) return AVERROR(ENOMEM);
   picture->side_data = store->entries;
   for (int i = 0; i < frame->nb_side_data; ++i) {
+    // The store has room for only one of most types.
     const AVFrameSideData* source = frame->side_data[i];
-    TeselaSideData entry = import_entry(context, source, store);
-    if (source->type == AV_FRAME_DATA_REGIONS_OF_INTEREST && source->size > 0) {
-      TRY(import_regions(context, source, store, &entry));
-    }
-    if (entry.size > 0) store->entries[picture->side_data_count++] = entry;
+    const bool may_repeat =
+        source->type == AV_FRAME_DATA_SEI_UNREGISTERED || source->type == AV_FRAME_DATA_A53_CC;
+    if (!may_repeat && source != av_frame_get_side_data(frame, source->type)) continue;
+    TRY(import_side_data(context, source, store, picture));
+  }
+  for (size_t i = 0; i < FF_ARRAY_ELEMS(kLastingTypes); ++i) {
+    const AVFrameSideData* source = side_data_at_open(context, kLastingTypes[i]);
+    if (!source || av_frame_get_side_data(frame, source->type)) continue;
+    TRY(import_side_data(context, source, store, picture));
   }
   return 0;
+}
+
+void ff_tesela_side_data_free(SideDataStore* store) {
+  av_free(store->entries);
+  av_free(store->regions);
+  memset(store, 0, sizeof(*store));
 }
 
 static int export_bytes(AVFrame* frame, enum AVFrameSideDataType type, const void* bytes,
@@ -129,8 +153,8 @@ static int export_mastering_display(const TeselaMasteringDisplay* source, AVFram
   }
   display->max_luminance = av_make_q((int)FFMIN(source->max_luminance, INT_MAX), kLuminanceUnit);
   display->min_luminance = av_make_q((int)FFMIN(source->min_luminance, INT_MAX), kLuminanceUnit);
-  display->has_primaries = 1;
-  display->has_luminance = 1;
+  display->has_primaries = source->white_point[0] > 0;
+  display->has_luminance = source->max_luminance > 0;
   return 0;
 }
 
@@ -170,27 +194,38 @@ int ff_tesela_side_data_to_frame(AVCodecContext* context, const TeselaSideData* 
   }
 }
 
-int ff_tesela_packet_side_data_to_frame(const AVPacket* packet, AVFrame* frame) {
+/// The packet's side data of this type, or else the stream's; without data if there is neither.
+static AVPacketSideData container_side_data(const AVCodecContext* context, const AVPacket* packet,
+                                            enum AVPacketSideDataType type) {
+  AVPacketSideData own = {.type = type};
+  if (packet) own.data = av_packet_get_side_data(packet, type, &own.size);
+  const AVPacketSideData* shared = side_data_of_stream(context, type);
+  return own.data || !shared ? own : *shared;
+}
+
+int ff_tesela_container_side_data_to_frame(const AVCodecContext* context, const AVPacket* packet,
+                                           AVFrame* frame) {
   static const struct {
     enum AVPacketSideDataType from;
     enum AVFrameSideDataType to;
-  } kTypes[] = {
-      {AV_PKT_DATA_DISPLAYMATRIX, AV_FRAME_DATA_DISPLAYMATRIX},
-      {AV_PKT_DATA_SPHERICAL, AV_FRAME_DATA_SPHERICAL},
-      {AV_PKT_DATA_STEREO3D, AV_FRAME_DATA_STEREO3D},
-      {AV_PKT_DATA_MASTERING_DISPLAY_METADATA, AV_FRAME_DATA_MASTERING_DISPLAY_METADATA},
-      {AV_PKT_DATA_CONTENT_LIGHT_LEVEL, AV_FRAME_DATA_CONTENT_LIGHT_LEVEL},
-      {AV_PKT_DATA_A53_CC, AV_FRAME_DATA_A53_CC},
-      {AV_PKT_DATA_ICC_PROFILE, AV_FRAME_DATA_ICC_PROFILE},
-      {AV_PKT_DATA_S12M_TIMECODE, AV_FRAME_DATA_S12M_TIMECODE},
-      {AV_PKT_DATA_DYNAMIC_HDR10_PLUS, AV_FRAME_DATA_DYNAMIC_HDR_PLUS},
-  };
-  size_t size = 0;
+  } kTypes[] = {{AV_PKT_DATA_DISPLAYMATRIX, AV_FRAME_DATA_DISPLAYMATRIX},
+                {AV_PKT_DATA_SPHERICAL, AV_FRAME_DATA_SPHERICAL},
+                {AV_PKT_DATA_STEREO3D, AV_FRAME_DATA_STEREO3D},
+                {AV_PKT_DATA_MASTERING_DISPLAY_METADATA, AV_FRAME_DATA_MASTERING_DISPLAY_METADATA},
+                {AV_PKT_DATA_CONTENT_LIGHT_LEVEL, AV_FRAME_DATA_CONTENT_LIGHT_LEVEL},
+                {AV_PKT_DATA_A53_CC, AV_FRAME_DATA_A53_CC},
+                {AV_PKT_DATA_ICC_PROFILE, AV_FRAME_DATA_ICC_PROFILE},
+                {AV_PKT_DATA_S12M_TIMECODE, AV_FRAME_DATA_S12M_TIMECODE},
+                {AV_PKT_DATA_DYNAMIC_HDR10_PLUS, AV_FRAME_DATA_DYNAMIC_HDR_PLUS},
+                MORE_PACKET_SIDE_DATA};
   for (size_t i = 0; i < FF_ARRAY_ELEMS(kTypes); ++i) {
-    const uint8_t* bytes = av_packet_get_side_data(packet, kTypes[i].from, &size);
-    if (!bytes || av_frame_get_side_data(frame, kTypes[i].to)) continue;
-    TRY(export_bytes(frame, kTypes[i].to, bytes, size));
+    const AVPacketSideData source = container_side_data(context, packet, kTypes[i].from);
+    if (!source.data) continue;
+    if (prefers_container(context, source.type)) av_frame_remove_side_data(frame, kTypes[i].to);
+    if (av_frame_get_side_data(frame, kTypes[i].to)) continue;
+    TRY(export_bytes(frame, kTypes[i].to, source.data, source.size));
   }
-  const uint8_t* strings = av_packet_get_side_data(packet, AV_PKT_DATA_STRINGS_METADATA, &size);
-  return av_packet_unpack_dictionary(strings, size, &frame->metadata);
+  const AVPacketSideData strings =
+      container_side_data(context, packet, AV_PKT_DATA_STRINGS_METADATA);
+  return av_packet_unpack_dictionary(strings.data, strings.size, &frame->metadata);
 }

@@ -1,6 +1,7 @@
-// Stands in for the functions of libavcodec and libavformat that must know the Tesela format. The
-// libraries' calls to each other come here too, but not the calls within one of them.
+// Stands in for the functions that must know the Tesela format. The calls of FFmpeg's libraries to
+// each other come here too, but not the calls within one of them.
 
+#include <libavutil/opt.h>
 #include <string.h>
 
 #include "plugin/loader.h"
@@ -10,16 +11,15 @@ static const AVCodecDescriptor* own_descriptor(void) {
   return plugin_module() ? plugin_module()->descriptor : NULL;
 }
 
-static int is_own(enum AVCodecID id) { return own_descriptor() && own_descriptor()->id == id; }
+static bool is_own(enum AVCodecID id) { return plugin_module() && plugin_module()->id == id; }
 
 EXPORT const AVCodecDescriptor* avcodec_descriptor_get(enum AVCodecID id) {
   return is_own(id) ? own_descriptor() : plugin_libavcodec()->descriptor_get(id);
 }
 
 EXPORT const AVCodecDescriptor* avcodec_descriptor_get_by_name(const char* name) {
-  const AVCodecDescriptor* own = own_descriptor();
-  return own && strcmp(name, own->name) == 0 ? own
-                                             : plugin_libavcodec()->descriptor_get_by_name(name);
+  if (plugin_module() && strcmp(name, plugin_module()->name) == 0) return own_descriptor();
+  return plugin_libavcodec()->descriptor_get_by_name(name);
 }
 
 EXPORT const AVCodecDescriptor* avcodec_descriptor_next(const AVCodecDescriptor* prev) {
@@ -29,11 +29,11 @@ EXPORT const AVCodecDescriptor* avcodec_descriptor_next(const AVCodecDescriptor*
 }
 
 EXPORT const char* avcodec_get_name(enum AVCodecID id) {
-  return is_own(id) ? own_descriptor()->name : plugin_libavcodec()->get_name(id);
+  return is_own(id) ? plugin_module()->name : plugin_libavcodec()->get_name(id);
 }
 
 EXPORT enum AVMediaType avcodec_get_type(enum AVCodecID codec_id) {
-  return is_own(codec_id) ? own_descriptor()->type : plugin_libavcodec()->get_type(codec_id);
+  return is_own(codec_id) ? AVMEDIA_TYPE_VIDEO : plugin_libavcodec()->get_type(codec_id);
 }
 
 EXPORT int avcodec_open2(AVCodecContext* avctx, const AVCodec* codec, AVDictionary** options) {
@@ -58,18 +58,21 @@ EXPORT int avcodec_parameters_to_context(AVCodecContext* codec, const AVCodecPar
   return plugin_libavcodec()->parameters_to_context(codec, par);
 }
 
-static int start_muxer(const char* function, AVFormatContext* muxer, AVDictionary** options) {
-  StartMuxer* real = plugin_real_function("libavformat", function);
-  const PluginModule* module = plugin_module();
-  return module ? module->start_muxer(real, muxer, options) : real(muxer, options);
+/// An object with options starts with its class, and a class with its name.
+static bool is_format_context(void* object) {
+  const char* const* class_name = object ? *(const char* const**)object : NULL;
+  return class_name && *class_name && strcmp(*class_name, "AVFormatContext") == 0;
 }
 
-EXPORT int avformat_init_output(AVFormatContext* s, AVDictionary** options) {
-  return start_muxer(__func__, s, options);
-}
-
-EXPORT int avformat_write_header(AVFormatContext* s, AVDictionary** options) {
-  return start_muxer(__func__, s, options);
+/// libavformat calls this first of all when it starts a muxer. Unlike avformat_write_header, that
+/// includes the muxers which one such as segment, tee or hls starts by itself.
+EXPORT int av_opt_set_dict(void* obj, AVDictionary** options) {
+  if (is_format_context(obj) && plugin_module()) {
+    const int result = plugin_module()->prepare_muxer(obj);
+    if (result < 0) return result;
+  }
+  int (*real)(void*, AVDictionary**) = plugin_real_function("libavutil", __func__);
+  return real(obj, options);
 }
 
 EXPORT int avformat_query_codec(const AVOutputFormat* ofmt, enum AVCodecID codec_id,

@@ -6,10 +6,16 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
-#include "supported_versions.h"
+#include "versions/supported.h"
 
-static const PluginCodec kNoCodecs[] = {{NULL, 0}};
+#define RELEASE_NAME(release, major, minor) ", " release
+#define RELEASE_ENTRY(release, major, minor) {release, major, minor},
+
+static const char kHowToBuildIn[] =
+    "Tesela's codecs are not available. To build them into FFmpeg's source of a supported version, "
+    "run scripts/build-ffmpeg FOLDER in Tesela's source; see docs/ffmpeg.md";
 
 // Each is written once, under pthread_once.
 static Libavcodec libavcodec;
@@ -58,6 +64,8 @@ static void find_libavcodec(void) {
                             .get_type = find("avcodec_get_type"),
                             .parameters_to_context = find("avcodec_parameters_to_context"),
                             .open = find("avcodec_open2"),
+                            .send_packet = find("avcodec_send_packet"),
+                            .receive_frame = find("avcodec_receive_frame"),
                             .string = find("avcodec_string")};
 }
 
@@ -67,34 +75,58 @@ const Libavcodec* plugin_libavcodec(void) {
   return &libavcodec;
 }
 
+/// The release of FFmpeg that has this libavcodec; NULL unless Tesela supports it.
+static const char* supported_release(unsigned major, unsigned minor) {
+  static const struct {
+    const char* name;
+    unsigned major;
+    unsigned minor;
+  } kReleases[] = {TESELA_FFMPEG_VERSIONS(RELEASE_ENTRY)};
+  for (size_t i = 0; i < FF_ARRAY_ELEMS(kReleases); ++i) {
+    if (kReleases[i].major == major && kReleases[i].minor == minor) return kReleases[i].name;
+  }
+  return NULL;
+}
+
 /// The module for each major version lies beside this library.
-static void* open_module(unsigned major) {
+static void find_module(unsigned major, char path[PATH_MAX]) {
   Dl_info self;
-  if (!dladdr(kNoCodecs, &self)) return NULL;
+  const char* own_path = dladdr(&module, &self) ? self.dli_fname : "";
+  const int folder_length = (int)(file_name_of(own_path) - own_path);
+  snprintf(path, PATH_MAX, "%.*stesela_avcodec%u.so", folder_length, own_path, major);
+}
+
+static const PluginModule* start_module(const char* release, unsigned major) {
   char path[PATH_MAX];
-  const int folder_length = (int)(file_name_of(self.dli_fname) - self.dli_fname);
-  snprintf(path, sizeof(path), "%.*stesela_avcodec%u.so", folder_length, self.dli_fname, major);
-  return dlopen(path, RTLD_NOW | RTLD_LOCAL);
+  find_module(major, path);
+  if (access(path, F_OK) != 0) {
+    fprintf(stderr,
+            "tesela: this program has FFmpeg %s, but the plugin was built for another version: %s "
+            "is missing. Tesela's codecs are not available. Build Tesela again, in a new build "
+            "folder, with the headers of FFmpeg %s; see docs/ffmpeg.md\n",
+            release, path, release);
+    return NULL;
+  }
+  void* library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+  const PluginModule* (*start)(void) = library ? dlsym(library, "tesela_module") : NULL;
+  if (start) return start();
+  fprintf(stderr, "tesela: cannot load the codecs: %s\n", dlerror());
+  return NULL;
 }
 
 static void load_module(void) {
-  if (!plugin_libavcodec()->version) return;
+  if (!plugin_libavcodec()->version || libavcodec.descriptor_get_by_name("tesela")) return;
   const unsigned major = AV_VERSION_MAJOR(libavcodec.version());
   const unsigned minor = AV_VERSION_MINOR(libavcodec.version());
-  if (!TESELA_SUPPORTS_AVCODEC(major, minor)) {
-    fprintf(stderr,
-            "tesela: this program has libavcodec %u.%u, but the plugin supports only %s; "
-            "Tesela's codecs are not available\n",
-            major, minor, TESELA_SUPPORTED_FFMPEG);
+  const char* release = supported_release(major, minor);
+  if (release) {
+    module = start_module(release, major);
     return;
   }
-  void* library = open_module(major);
-  const PluginModule* (*start)(void) = library ? dlsym(library, "tesela_module") : NULL;
-  if (start) {
-    module = start();
-  } else {
-    fprintf(stderr, "tesela: cannot load the codecs: %s\n", dlerror());
-  }
+  static const char kNames[] = TESELA_FFMPEG_VERSIONS(RELEASE_NAME);
+  fprintf(stderr,
+          "tesela: this program has libavcodec %u.%u, but the plugin supports only FFmpeg %s. %s\n",
+          major, minor, &kNames[strlen(", ")], kHowToBuildIn);
 }
 
 const PluginModule* plugin_module(void) {
@@ -102,5 +134,3 @@ const PluginModule* plugin_module(void) {
   pthread_once(&once, load_module);
   return module;
 }
-
-const PluginCodec* plugin_codecs(void) { return plugin_module() ? module->codecs : kNoCodecs; }

@@ -8,7 +8,7 @@
 /// libavcodec's own versions of the functions that the plugin wraps.
 typedef struct Libavcodec {
   unsigned (*version)(void);
-  const AVCodec* (*codec_iterate)(void** opaque);
+  IterateCodecs* codec_iterate;
   const AVCodec* (*find_encoder)(enum AVCodecID id);
   const AVCodec* (*find_decoder)(enum AVCodecID id);
   const AVCodec* (*find_encoder_by_name)(const char* name);
@@ -21,6 +21,8 @@ typedef struct Libavcodec {
   enum AVMediaType (*get_type)(enum AVCodecID id);
   int (*parameters_to_context)(AVCodecContext* context, const AVCodecParameters* parameters);
   OpenCodec* open;
+  SendPacket* send_packet;
+  ReceiveFrame* receive_frame;
   DescribeContext* string;
 } Libavcodec;
 
@@ -30,8 +32,6 @@ const Libavcodec* plugin_libavcodec(void);
 /// The function `name` of the library whose file name starts with `library`; NULL if not loaded.
 void* plugin_real_function(const char* library, const char* name);
 
-/// NULL, after one message, if this libavcodec is unknown or the module does not load.
+/// NULL if there is no libavcodec, or it has Tesela built in; also NULL, after one message, if it
+/// is of an unknown version or the module does not load.
 const PluginModule* plugin_module(void);
-
-/// An empty list if there is no module.
-const PluginCodec* plugin_codecs(void);

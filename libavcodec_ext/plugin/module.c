@@ -4,7 +4,8 @@
 #include <string.h>
 
 #include "codecs.h"
-#include "plugin/containers.h"
+#include "plugin/mailbox.h"
+#include "plugin/tags.h"
 
 static const AVCodecDescriptor kDescriptor = {
     .id = AV_CODEC_ID_TESELA,
@@ -13,27 +14,62 @@ static const AVCodecDescriptor kDescriptor = {
     .long_name = "Tesela",
     .props = AV_CODEC_PROP_LOSSY | AV_CODEC_PROP_LOSSLESS};
 
-/// avcodec_open2 crashes on an id that is not in its own table. So a codec opens as its twin, which
-/// has the id of a format with the same properties. Both are written once, before any use.
-static FFCodec twin_encoder;
-static FFCodec twin_decoder;
+enum { kHevcEncoder, kHevcDecoder, kTeselaEncoder, kTeselaDecoder, kCodecCount };
 
-static void make_twin(const FFCodec* codec, FFCodec* twin) {
-  *twin = *codec;
-  twin->p.id = AV_CODEC_ID_VP9;
+// Each of these is written once, before any use.
+static MailboxCodec codecs[kCodecCount];
+static const AVCodec* codec_list[kCodecCount + 1];
+/// avcodec_open2 crashes on an id that is not in its own table. So a codec opens as its twin, which
+/// has the id of a format with the same properties.
+static MailboxCodec twin_encoder;
+static MailboxCodec twin_decoder;
+static IterateCodecs* iterate_all_codecs;
+static AVClass context_class;
+
+static MailboxCodec twin_of(MailboxCodec twin) {
+  twin.codec.p.id = AV_CODEC_ID_VP9;
+  return twin;
+}
+
+static const AVCodec* find_by_id(enum AVCodecID id, bool is_encoder) {
+  for (const AVCodec** codec = codec_list; *codec; ++codec) {
+    if ((bool)av_codec_is_encoder(*codec) == is_encoder && (*codec)->id == id) return *codec;
+  }
+  return NULL;
+}
+
+static const AVCodec* find_by_name(const char* name, bool is_encoder) {
+  for (const AVCodec** codec = codec_list; name && *codec; ++codec) {
+    if (strcmp((*codec)->name, name) == 0) return find_by_id((*codec)->id, is_encoder);
+  }
+  return NULL;
+}
+
+static const AVClass* next_codec_class(void** opaque) {
+  for (const AVCodec* codec; (codec = iterate_all_codecs(opaque));) {
+    if (codec->priv_class) return codec->priv_class;
+  }
+  return NULL;
+}
+
+static const AVClass* extend_context_class(const AVClass* original, IterateCodecs* iterate) {
+  iterate_all_codecs = iterate;
+  context_class = *original;
+  context_class.child_class_iterate = next_codec_class;
+  return &context_class;
 }
 
 static int open_codec(OpenCodec* real, AVCodecContext* context, const AVCodec* codec,
                       AVDictionary** options) {
   const AVCodec* own = codec ? codec : context->codec;
   const enum AVCodecID id = context->codec_id;
-  const int is_ours = own && own->id == AV_CODEC_ID_TESELA;
+  const bool is_ours = own && own->id == AV_CODEC_ID_TESELA;
   // libavcodec deals with an open context, and refuses a mismatch, before it needs its table.
   if (!is_ours || avcodec_is_open(context) || (context->codec && context->codec != own) ||
       (id != AV_CODEC_ID_NONE && id != own->id)) {
     return real(context, codec, options);
   }
-  const AVCodec* twin = av_codec_is_encoder(own) ? &twin_encoder.p : &twin_decoder.p;
+  const AVCodec* twin = av_codec_is_encoder(own) ? &twin_encoder.codec.p : &twin_decoder.codec.p;
   context->codec = twin;
   context->codec_id = twin->id;
   const int result = real(context, twin, options);
@@ -61,23 +97,28 @@ static void describe_context(DescribeContext* real, char* text, int size, AVCode
 }
 
 const PluginModule* tesela_module(void) {
-  static const PluginCodec kCodecs[] = {
-      {&ff_hevc_tesela_encoder.p, 1},
-      {&ff_hevc_tesela_decoder.p, 0},
-      {&ff_tesela_encoder.p, 1},
-      {&ff_tesela_decoder.p, 0},
-      {NULL, 0},
-  };
-  static const PluginModule kModule = {.codecs = kCodecs,
+  ff_tesela_init_static();
+  codecs[kHevcEncoder] = plugin_add_mailbox(&ff_hevc_tesela_encoder);
+  codecs[kHevcDecoder] = plugin_add_mailbox(&ff_hevc_tesela_decoder);
+  codecs[kTeselaEncoder] = plugin_add_mailbox(&ff_tesela_encoder);
+  codecs[kTeselaDecoder] = plugin_add_mailbox(&ff_tesela_decoder);
+  for (int i = 0; i < kCodecCount; ++i) codec_list[i] = &codecs[i].codec.p;
+  twin_encoder = twin_of(codecs[kTeselaEncoder]);
+  twin_decoder = twin_of(codecs[kTeselaDecoder]);
+
+  static const PluginModule kModule = {.codecs = codec_list,
+                                       .find_by_id = find_by_id,
+                                       .find_by_name = find_by_name,
+                                       .id = AV_CODEC_ID_TESELA,
+                                       .name = "tesela",
                                        .descriptor = &kDescriptor,
+                                       .extend_context_class = extend_context_class,
                                        .open_codec = open_codec,
+                                       .send_packet = plugin_send_packet,
+                                       .receive_frame = plugin_receive_frame,
                                        .describe_context = describe_context,
                                        .identify_stream = plugin_identify_stream,
                                        .is_container = plugin_is_container,
-                                       .start_muxer = plugin_start_muxer};
-  ff_hevc_tesela_encoder.init_static_data(&ff_hevc_tesela_encoder);
-  ff_tesela_encoder.init_static_data(&ff_tesela_encoder);
-  make_twin(&ff_tesela_encoder, &twin_encoder);
-  make_twin(&ff_tesela_decoder, &twin_decoder);
+                                       .prepare_muxer = plugin_prepare_muxer};
   return &kModule;
 }

@@ -55,7 +55,7 @@ def decode(path: Path, decoder: str, threads: int, passes: int) -> Cost:
     """The times are ffmpeg's own, which start once the program has loaded and opened its files."""
     finished = ffmpeg("-benchmark", "-progress", "pipe:1", "-threads", threads, "-noautorotate",
                       "-stream_loop", passes - 1, "-c:v", decoder, "-i", path, "-map", "0:v:0",
-                      "-fps_mode", "passthrough", "-autoscale", 0, "-f", "null", "-")
+                      "-fps_mode", "passthrough", "-noautoscale", "-f", "null", "-")
     times = re.search(r"bench: utime=(\S+)s stime=(\S+)s rtime=(\S+)s", finished.log)
     frames = re.findall(r"^frame=(\d+)", finished.output, re.MULTILINE)
     if not times or not frames:

@@ -1,4 +1,4 @@
-// Encodes through libavcodec, as an application that is linked with the plugin would.
+// Encodes through libavcodec, as an application would.
 //
 // Usage: encode_frames live ENCODER    each packet's size, with the rate quartered half-way
 //        encode_frames reopen ENCODER  the heap in use after 100 and after 1000 short encodes
@@ -13,6 +13,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "require.h"
+
 typedef struct Encode {
   const AVCodec* codec;
   const char* options;
@@ -21,12 +23,6 @@ typedef struct Encode {
   bool is_live;
   uint32_t checksum;
 } Encode;
-
-static void require(bool condition, const char* what) {
-  if (condition) return;
-  fprintf(stderr, "failed: %s\n", what);
-  abort();
-}
 
 /// A drifting texture with a little noise.
 static void paint(AVFrame* frame, int time) {

@@ -1,5 +1,4 @@
-// Prints all that a decoder puts on its frames and context. It is linked with the plugin, as an
-// application would be.
+// Prints all that a decoder puts on its frames and context.
 //
 // Usage: frame_properties DECODER FILE [OPTION=VALUE:...]
 
@@ -9,6 +8,26 @@
 #include <libavutil/motion_vector.h>
 #include <libavutil/video_enc_params.h>
 #include <stdio.h>
+
+// Programs still read the fields that FFmpeg 7.1 deprecates, so they are compared too.
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+
+#if LIBAVCODEC_VERSION_MAJOR >= 61
+static void label(AVCodecContext* context, AVPacket* packet) {
+  context->flags |= AV_CODEC_FLAG_COPY_OPAQUE;
+  packet->opaque = (void*)(intptr_t)packet->pos;
+}
+static int64_t label_of(const AVFrame* frame) { return (intptr_t)frame->opaque; }
+static int64_t duration_of(const AVFrame* frame) { return frame->duration; }
+#else
+static void label(AVCodecContext* context, AVPacket* packet) {
+  context->reordered_opaque = packet->pos;
+}
+static int64_t label_of(const AVFrame* frame) { return frame->reordered_opaque; }
+static int64_t duration_of(const AVFrame* frame) { return frame->pkt_duration; }
+#endif
+
+enum { kSideDataTypes = 64 };
 
 static void print_context(const AVCodecContext* context) {
   printf("context size=%dx%d coded=%dx%d format=%d profile=%d level=%d reorder=%d rate=%d/%d\n",
@@ -46,9 +65,14 @@ static void print_frame(const AVFrame* frame) {
          frame->flags);
   printf("pts=%" PRId64 " best_effort=%" PRId64 " duration=%" PRId64 " bytes=%d opaque=%" PRId64
          "\n",
-         frame->pts, frame->best_effort_timestamp, frame->pkt_duration, frame->pkt_size,
-         frame->reordered_opaque);
-  for (int i = 0; i < frame->nb_side_data; ++i) print_side_data(frame->side_data[i]);
+         frame->pts, frame->best_effort_timestamp, duration_of(frame), frame->pkt_size,
+         label_of(frame));
+  // By type, since their order means nothing.
+  for (unsigned type = 0; type < kSideDataTypes; ++type) {
+    for (int i = 0; i < frame->nb_side_data; ++i) {
+      if (frame->side_data[i]->type == type) print_side_data(frame->side_data[i]);
+    }
+  }
 }
 
 static int decode(AVCodecContext* context, const AVPacket* packet, AVFrame* frame) {
@@ -62,7 +86,7 @@ static int decode_all(AVFormatContext* input, int stream, AVCodecContext* contex
   AVFrame* frame = av_frame_alloc();
   int result = 0;
   while (result >= 0 && av_read_frame(input, packet) >= 0) {
-    context->reordered_opaque = packet->pos;
+    label(context, packet);
     if (packet->stream_index == stream) result = decode(context, packet, frame);
     av_packet_unref(packet);
   }

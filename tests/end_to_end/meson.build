@@ -1,8 +1,10 @@
-# Programs that the Python tests run.
-executable('frame_properties', 'frame_properties.c',
-  link_with: plugin,
-  dependencies: [avcodec, avformat, avutil])
-executable('reconstruct', 'reconstruct.c', dependencies: libtesela)
-executable('encode_frames', 'encode_frames.c',
-  link_with: plugin,
-  dependencies: [avcodec, avutil, threads])
+# Programs that the Python tests run. For an FFmpeg with Tesela built in, scripts/test-routes
+# compiles those that use libavcodec by itself.
+end_to_end_programs = [executable('reconstruct', 'reconstruct.c', dependencies: libtesela)]
+foreach name : ['decode_packets', 'encode_frames', 'encode_with_extras', 'frame_properties']
+  end_to_end_programs += executable(name, name + '.c',
+    link_with: plugin,
+    dependencies: [avcodec, avformat, avutil, threads])
+endforeach
+
+alias_target('end_to_end', plugin, plugin_modules, end_to_end_programs)

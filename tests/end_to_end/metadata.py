@@ -34,8 +34,8 @@ def _user_data(number):
 
 def stream_with_metadata(path):
     """HDR10, with captions, HDR10+ and user data that differ from picture to picture."""
-    encode_x265(path, "-pix_fmt yuv420p10le -color_primaries bt2020 -color_trc smpte2084 "
-                "-colorspace bt2020nc", f"{HDR10}:info=0")
+    encode_x265(path, "-pix_fmt yuv420p10le",
+                f"colorprim=bt2020:transfer=smpte2084:colormatrix=bt2020nc:{HDR10}:info=0")
     head, *pictures = re.split(b"(?=\0\0\1[\0-\x2b]\1)", path.read_bytes())
     path.write_bytes(head + b"".join(
         _captions(number) + _hdr10_plus(number) + _user_data(number) + picture

@@ -4,7 +4,9 @@ import re
 
 import pytest
 
-from tools import BUILD, ROOT, STOCK, ffmpeg, run, source
+from tools import BUILD, ROOT, STOCK, ffmpeg, plugin_only, run, source
+
+pytestmark = plugin_only
 
 
 @pytest.fixture

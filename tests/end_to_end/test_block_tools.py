@@ -60,7 +60,7 @@ def test_codecview_draws_vectors(tmp_path):
                                     "bounded-vq=auto"])
 def test_hevc_refuses_them(option):
     done = ffmpeg(MOVING, f"-c:v {TESELA} -tesela-params {option} -f null -", check=False)
-    assert done.returncode == 1 and f"{option.split('=')[0]} needs the tesela codec" in done.log
+    assert done.failed and f"{option.split('=')[0]} needs the tesela codec" in done.log
 
 
 def test_a_step_without_strips_gets_a_warning():

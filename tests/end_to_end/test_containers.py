@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tools import PLUGIN, STOCK, checksums, complaints, ffmpeg, probe, run, source
+from tools import ROUTE, STOCK, checksums, complaints, ffmpeg, probe, run, source
 
 CONTAINERS = ["mkv", "mp4", "mov", "nut", "avi"]
 FRAMES = 50
@@ -27,7 +27,7 @@ def write(path, options="", video=None):
 
 
 def times(path):
-    frames = probe(path, "frames", env=PLUGIN)
+    frames = probe(path, "frames", env=ROUTE)
     return [round(float(frame["best_effort_timestamp_time"]), 3) for frame in frames]
 
 
@@ -47,10 +47,10 @@ def pictures(files):
 @pytest.mark.parametrize("container", CONTAINERS)
 def test_opens_with_no_option(files, pictures, container):
     assert checksums("-i", files[container]) == pictures
-    stream = probe(files[container], "streams", env=PLUGIN)[0]
+    stream = probe(files[container], "streams", env=ROUTE)[0]
     assert [stream[key] for key in ("codec_name", "codec_tag_string", "width", "height", "pix_fmt",
                                     "has_b_frames")] == ["tesela", "TSL1", 95, 63, "yuv420p", 0]
-    packets = probe(files[container], "packets", env=PLUGIN)
+    packets = probe(files[container], "packets", env=ROUTE)
     assert all(packet["pts"] == packet["dts"] for packet in packets)
     assert [index for index, packet in enumerate(packets) if "K" in packet["flags"]] == [0, 20, 40]
 
@@ -65,7 +65,7 @@ def test_no_message_misleads(files, tmp_path, container):
 
 @pytest.mark.parametrize("container", CONTAINERS)
 def test_ffplay(files, container):
-    env = {**PLUGIN, "SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy"}
+    env = {**ROUTE, "SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy"}
     done = run("ffplay -hide_banner -nostats -autoexit -t 0.4 -vf showinfo", files[container],
                env=env)
     assert done.log.count(" s:95x63 ") >= 2
@@ -104,10 +104,10 @@ def test_very_short_clips(tmp_path, container, frames):
 
 
 @pytest.mark.parametrize("container", CONTAINERS)
-def test_without_the_plugin_there_is_no_decoder(files, container):
+def test_without_tesela_there_is_no_decoder(files, container):
     done = ffmpeg("-i", files[container], "-map 0:v -f rawvideo -", env=STOCK, check=False)
-    assert (done.returncode, done.stdout) == (1, b"")
-    assert "Decoder (codec none) not found" in done.log
+    assert done.failed and done.stdout == b""
+    assert re.search(r"Decoder \(codec none\) not found|no decoder found for: none", done.log)
 
 
 def test_fragmented_mp4_through_a_pipe(pictures, files):
@@ -125,10 +125,26 @@ def test_segments_join_with_the_concat_demuxer(files, pictures, tmp_path):
     assert checksums("-i", tmp_path / "joined.mp4") == pictures
 
 
+@pytest.mark.parametrize("muxer, result", [
+    ("-f segment -segment_time 0.5 -segment_list list.ffconcat %d.mp4", "list.ffconcat"),
+    ("-f tee a.mkv|b.mp4", "b.mp4"),
+    ("-f fifo -fifo_format mp4 x.mp4", "x.mp4"),
+    ("-hls_segment_type fmp4 -hls_time 0.5 -hls_list_size 0 list.m3u8", "list.m3u8")])
+def test_mp4_from_a_muxer_that_starts_others(files, pictures, tmp_path, muxer, result):
+    assert complaints(ffmpeg("-i", files["mov"], "-map 0:v -c copy", muxer, cwd=tmp_path)) == []
+    assert checksums("-i", tmp_path / result) == pictures
+
+
+@pytest.mark.parametrize("muxer", ["-f segment %d.ts", "-f tee x.hevc", "list.m3u8"])
+def test_such_a_muxer_cannot_write_other_containers_either(files, tmp_path, muxer):
+    done = ffmpeg("-i", files["mov"], "-map 0:v -c copy", muxer, cwd=tmp_path, check=False)
+    assert done.failed and "use Matroska, MP4, MOV, NUT or AVI" in done.log
+
+
 @pytest.mark.parametrize("name", ["x.ts", "x.hevc", "x.webm", "x.flv"])
 def test_other_containers_are_refused(files, tmp_path, name):
     done = ffmpeg("-i", files["mkv"], "-an -c copy", tmp_path / name, check=False)
-    assert done.returncode == 1
+    assert done.failed
     assert "use Matroska, MP4, MOV, NUT or AVI" in done.log
 
 
@@ -136,7 +152,7 @@ def test_other_containers_are_refused(files, tmp_path, name):
 def test_it_cannot_be_labelled_as_hevc(tmp_path, container):
     done = ffmpeg(source(frames=1), "-c:v tesela -tag:v hvc1", tmp_path / f"x.{container}",
                   check=False)
-    assert done.returncode == 1
+    assert done.failed
     assert "Tag hvc1 incompatible" in done.log
 
 

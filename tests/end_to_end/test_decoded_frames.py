@@ -5,7 +5,8 @@ from collections import Counter
 import pytest
 
 from metadata import stream_with_metadata
-from tools import TESELA, checksums, encode_x265, ffmpeg, frame_properties, source
+from tools import (IS_FFMPEG_5, TESELA, checksums, decode_ours, decode_stock, encode_x265, ffmpeg,
+                   frame_properties, source)
 
 
 def assert_same_properties(path):
@@ -22,9 +23,9 @@ def assert_same_properties(path):
     ("keys.mkv", "", "keyint=4:open-gop=1"),
     ("cropped.mp4", "-vf scale=130:70,setsar=16/15", ""),
     ("full.mkv", "-color_range pc", ""),
-    ("colour.mkv", "-color_primaries bt709 -color_trc iec61966-2-1 -colorspace bt470bg", ""),
+    ("colour.mkv", "", "colorprim=bt709:transfer=iec61966-2-1:colormatrix=bt470bg"),
     ("location.mkv", "", "chromaloc=2"),
-    ("hlg.mkv", "-color_trc bt2020-10", "atc-sei=18"),
+    ("hlg.mkv", "", "transfer=bt2020-10:atc-sei=18"),
     ("rgb.mkv", "-pix_fmt gbrp", ""),
     ("422.mkv", "-pix_fmt yuv422p10le", ""),
     ("top.mkv", "", "pic-struct=3"),
@@ -32,13 +33,24 @@ def assert_same_properties(path):
     ("gaps.mp4", "-vf select='not(between(n\\,3\\,5))' -fps_mode vfr", ""),
 ])
 def test_properties(tmp_path, name, options, params):
-    assert_same_properties(encode_x265(tmp_path / name, options.split(), params))
+    # FFmpeg 5.1 passes on x265's note about itself from a container's header, and 7.1 does not.
+    assert_same_properties(encode_x265(tmp_path / name, options.split(), f"info=0:{params}"))
 
 
 def test_an_edit_list_hides_frames(tmp_path):
     cut = tmp_path / "cut.mp4"
-    ffmpeg("-ss 0.16 -i", encode_x265(tmp_path / "whole.mp4"), "-c copy", cut)
+    ffmpeg("-ss 0.16 -i", encode_x265(tmp_path / "whole.mp4", params="info=0"), "-c copy", cut)
     assert sum(line.startswith("frame") for line in assert_same_properties(cut)) == 6
+
+
+def test_a_rotation_in_the_container_is_applied(tmp_path):
+    plain, turned = encode_x265(tmp_path / "plain.mp4", params="info=0"), tmp_path / "turned.mp4"
+    if IS_FFMPEG_5:
+        ffmpeg("-i", plain, "-c copy -metadata:s:v rotate=90", turned)
+    else:
+        ffmpeg("-display_rotation 90 -i", plain, "-c copy", turned)
+    assert_same_properties(turned)
+    assert decode_ours(turned) == decode_stock(turned) != decode_stock(plain)
 
 
 def test_side_data(tmp_path):

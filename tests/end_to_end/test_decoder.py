@@ -2,7 +2,7 @@
 
 import pytest
 
-from tools import (PLUGIN, TESELA, assert_decoders_agree, decode_ours, decode_stock, encode_x265,
+from tools import (ROUTE, TESELA, assert_decoders_agree, decode_ours, decode_stock, encode_x265,
                    ffmpeg, run, source)
 
 PRESETS = "ultrafast superfast veryfast faster fast medium slow slower veryslow placebo".split()
@@ -71,18 +71,18 @@ def test_a_wrong_picture_hash(tmp_path, kind):
                       check=False)
 
     assert decode("0").log == ""
-    assert "hash" in decode("crccheck").log
-    assert decode("crccheck+explode").returncode == 1
+    assert "differs from the stream's" in decode("crccheck").log
+    assert decode("crccheck+explode").failed
 
 
 def test_max_pixels(open_gops):
     assert len(decode_ours(open_gops, f"-max_pixels {192 * 144}")) == 50
     done = ffmpeg(f"-xerror -max_pixels 1000 -c:v {TESELA} -i", open_gops, "-f null -", check=False)
-    assert done.returncode == 1 and "1000" in done.log
+    assert done.failed and "1000" in done.log
 
 
 def test_ffplay_shows_every_frame(tmp_path):
     log = run(f"ffplay -nostats -autoexit -noframedrop -vcodec {TESELA} -vf showinfo",
               encode_x265(tmp_path / "x.mp4"),
-              env={**PLUGIN, "SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy"}).log
+              env={**ROUTE, "SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy"}).log
     assert log.count(" plane_checksum:") == 10

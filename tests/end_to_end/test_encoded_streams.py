@@ -5,8 +5,8 @@ from itertools import accumulate, pairwise
 import pytest
 
 from metadata import stream_with_metadata
-from tools import (assert_decoders_agree, decode_stock, encode, frame_properties, header_fields,
-                   probe, source)
+from tools import (IS_FFMPEG_5, assert_decoders_agree, decode_stock, encode, frame_properties,
+                   header_fields, probe, source)
 
 IDR, CRA, SEQUENCE_PARAMETER_SET, DELIMITER = 20, 21, 33, 35
 
@@ -45,6 +45,13 @@ def test_every_picture_keeps_its_timestamp(tmp_path, filters, numbers):
     path = encode(tmp_path / "x.mp4", ["-vf", filters, "-fps_mode", "passthrough"], small(30))
     assert_sane_timestamps(path)
     assert [round(float(frame["pts_time"]) * 25) for frame in probe(path, "frames")] == [*numbers]
+
+
+def test_a_fine_time_base_is_not_taken_for_the_frame_rate(tmp_path):
+    """FFmpeg 7.1 knows no frame rate after the filter setpts."""
+    options = "-vf settb=1/90000,setpts=PTS -fps_mode passthrough"
+    assert dict(header_fields(encode(tmp_path / "x.hevc", options, small(3)))) == dict(
+        header_fields(encode(tmp_path / "plain.hevc", "", small(3))))
 
 
 @pytest.mark.parametrize("options, expected", [
@@ -107,9 +114,10 @@ def test_a_global_header_is_not_repeated(tmp_path):
     ("-color_range pc", {"color_range": "pc"}),
     ("-pix_fmt yuvj422p", {"color_range": "pc"}),
     ("-pix_fmt gbrp", {"color_space": "gbr", "color_range": "pc"}),
-    ("-color_primaries bt2020 -color_trc arib-std-b67 -colorspace bt2020nc",
+    ("-vf setparams=color_primaries=bt2020:color_trc=arib-std-b67:colorspace=bt2020nc",
      {"color_primaries": "bt2020", "color_transfer": "arib-std-b67", "color_space": "bt2020nc"}),
-    ("-chroma_sample_location topleft", {"chroma_location": "topleft"}),
+    ("-chroma_sample_location topleft" if IS_FFMPEG_5 else "-vf setparams=chroma_location=topleft",
+     {"chroma_location": "topleft"}),
     ("-vf setsar=16/15", {"sample_aspect_ratio": "16:15"}),
     ("-r 30000/1001", {"r_frame_rate": "30000/1001"}),
     ("", {"profile": "Main"}),

@@ -1,13 +1,14 @@
 """What the encoder reconstructs, any decoder shows; and options do what they say."""
 
 import hashlib
+import math
 import re
 
 import pytest
 
-from tools import (CODECS, PROGRAMS, STOCK, TESELA, assert_decoders_agree, checksums, decode_ours,
-                   decode_stock, encode, ffmpeg, frame_properties, header_fields, probe, run,
-                   source)
+from tools import (CODECS, IS_FFMPEG_5, PROGRAMS, STOCK, TESELA, assert_decoders_agree, checksums,
+                   decode_ours, decode_stock, encode, ffmpeg, frame_properties, header_fields,
+                   probe, run, source)
 
 PRESETS = "ultrafast superfast veryfast faster fast medium slow slower veryslow placebo".split()
 PIXEL_FORMATS = [f"{layout}{depth}" for layout in ("gray", "yuv420p", "yuv422p", "yuv444p", "gbrp")
@@ -129,11 +130,16 @@ def test_statistics(tmp_path):
 @pytest.mark.parametrize("pixels", ["yuv420p", "yuv420p10le"])
 def test_the_psnr_flag_agrees_with_the_filter(tmp_path, codec, pixels):
     video, path = source("150x138", filters=f"format={pixels}"), tmp_path / "x.nut"
-    log = ffmpeg(video, f"-c:v {codec} -flags +psnr", path, level="info").log
+    log = ffmpeg(video, f"-c:v {codec} -flags +psnr -vstats_file", tmp_path / "stats", path,
+                 level="info").log
     measured = ffmpeg("-i", path, video, "-lavfi psnr -f null -", level="info").log
-    assert [*map(float, re.search(r"LPSNR=Y:(\S+) U:(\S+) V:(\S+)", log).groups())] == (
-        pytest.approx([*map(float, re.search(r" y:(\S+) u:(\S+) v:(\S+)", measured).groups())],
-                      abs=0.05))
+    planes = [*map(float, re.search(r" y:(\S+) u:(\S+) v:(\S+)", measured).groups())]
+    errors = [10 ** (-float(luma) / 10)
+              for luma in re.findall(r"PSNR= *(\S+)", (tmp_path / "stats").read_text())]
+    assert -10 * math.log10(sum(errors) / 10) == pytest.approx(planes[0], abs=0.05)
+    if IS_FFMPEG_5:  # No later version prints a total.
+        total = re.search(r"LPSNR=Y:(\S+) U:(\S+) V:(\S+)", log).groups()
+        assert [*map(float, total)] == pytest.approx(planes, abs=0.05)
 
 
 def test_quantiser_limits(tmp_path):

@@ -7,8 +7,9 @@ import time
 import pytest
 
 from metadata import stream_with_metadata
-from tools import (CODECS, PLUGIN, PROGRAMS, STOCK, TESELA, checksums, complaints, decode_ours,
-                   decode_stock, encode, ffmpeg, frame_properties, probe, run, source)
+from tools import (CODECS, PROGRAMS, ROUTE, STOCK, TESELA, checksums, complaints, decode_ours,
+                   decode_stock, encode, ffmpeg, frame_properties, probe, refuses_format, run,
+                   source)
 
 both_codecs = pytest.mark.parametrize("codec", CODECS)
 
@@ -23,7 +24,7 @@ def decoder_of(codec):
 def test_sizes(tmp_path, codec, width, height):
     video = source(frames=2, filters=f"scale={width}:{height}")
     frames = probe(encode(tmp_path / "x.mp4", "-preset veryfast", video, codec), "frames",
-                   env=PLUGIN)
+                   env=ROUTE)
     assert [(frame["width"], frame["height"]) for frame in frames] == [(width, height)] * 2
 
 
@@ -31,7 +32,7 @@ def test_tesela_follows_an_offset_of_the_timestamps(tmp_path):
     path = encode(tmp_path / "x.mp4", "-vf setpts=PTS+100/TB -fps_mode passthrough",
                   source("64x64", 20), "tesela")
     assert [(round(float(packet["pts_time"]) * 25), round(float(packet["dts_time"]) * 25))
-            for packet in probe(path, "packets", env=PLUGIN)] == [(n, n) for n in range(2500, 2520)]
+            for packet in probe(path, "packets", env=ROUTE)] == [(n, n) for n in range(2500, 2520)]
 
 
 def test_tesela_has_the_aspect_ratio_in_the_stream_itself(tmp_path):
@@ -77,7 +78,7 @@ def test_fields_that_begin_later_get_a_warning_or_an_option(tmp_path):
 @pytest.mark.parametrize("keys", ["-force_key_frames expr:gte(t,n_forced*1)",
                                   "-g 25 -sc_threshold 0"])
 def test_a_ladder_has_aligned_segments_that_decode_alone(tmp_path, codec, keys):
-    """HLS carries only HEVC, so Tesela's segments are Matroska files."""
+    """A transport stream cannot hold Tesela, so its segments are Matroska files."""
     for size, rate in ("176x144", 200), ("96x80", 80):
         folder = tmp_path / size
         folder.mkdir()
@@ -149,7 +150,7 @@ def test_lossless_keeps_packed_formats(tmp_path, codec, pixels):
 def test_hevc_does_not_claim_to_hold_16_bits():
     done = ffmpeg(source(filters="format=gray16le"), f"-c:v {TESELA} -lossless 1",
                   "-pix_fmt +gray16le -f null -", check=False)
-    assert done.returncode == 1 and "gray16le is invalid or not supported" in done.log
+    assert refuses_format(done, "gray16le")
 
 
 @both_codecs
@@ -171,7 +172,7 @@ def test_sixteen_encoders_at_once_equal_a_lone_one(codec):
 def test_stopping_in_mid_encode_leaves_a_playable_file(tmp_path, codec, key):
     path, progress = tmp_path / "x.mp4", tmp_path / "stats"
     command = f"ffmpeg -v warning -f lavfi -i testsrc2=s=96x80 -c:v {codec} -b:v 99k -vstats_file"
-    with subprocess.Popen([*command.split(), progress, path], env=PLUGIN,
+    with subprocess.Popen([*command.split(), progress, path], env=ROUTE,
                           stdin=subprocess.PIPE) as process:
         try:
             while process.poll() is None and not (progress.exists() and progress.stat().st_size):

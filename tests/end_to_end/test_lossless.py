@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bounded_oracle
-from tools import PLUGIN, checksums, complaints, encode, ffmpeg, probe, source
+from tools import ROUTE, checksums, complaints, encode, ffmpeg, probe, source
 
 FORMATS = ["gray", "gray14le", "gray16le", "yuv420p", "yuv422p10le", "yuv444p12le", "yuv420p14le",
            "yuv444p16le", "gbrp", "gbrp16le", "gbrap", "gbrap12le", "yuva420p", "yuva422p10le",
@@ -25,7 +25,7 @@ def samples(*parts):
 def test_every_format_is_exact(tmp_path, pixel_format):
     video = source(frames=4, filters=f"format=gbrap,noise=c3s=20,scale=83:37,format={pixel_format}")
     path = bounded(tmp_path / "v.mkv", "-lossless 1 -tesela-params hash=1", video)
-    assert probe(path, "streams", env=PLUGIN)[0]["pix_fmt"] == pixel_format
+    assert probe(path, "streams", env=ROUTE)[0]["pix_fmt"] == pixel_format
     assert checksums("-err_detect crccheck -i", path) == checksums(video)
 
 
@@ -66,7 +66,7 @@ def test_a_decoder_written_from_the_docs_agrees(tmp_path, picture, pixel_format,
     path = bounded(tmp_path / "v.nut", options, video)
     data = path.read_bytes()
     packets = [data[int(packet["pos"]):][:int(packet["size"])]
-               for packet in probe(path, "packets", env=PLUGIN)]
+               for packet in probe(path, "packets", env=ROUTE)]
     decoded = ffmpeg("-i", path, "-fps_mode passthrough -f rawvideo -").stdout
     sample = np.uint16 if pixel_format.endswith("le") else np.uint8
     assert bounded_oracle.decode(packets) == np.frombuffer(decoded, sample).tolist()
@@ -89,7 +89,7 @@ def test_options_take_effect(tmp_path, option):
 
 def test_key_pictures_and_seeking(tmp_path):
     path = bounded(tmp_path / "v.mkv", "-lossless 1 -g 4 -force_key_frames 0.2")
-    keys = [index for index, packet in enumerate(probe(path, "packets", env=PLUGIN))
+    keys = [index for index, packet in enumerate(probe(path, "packets", env=ROUTE))
             if "K" in packet["flags"]]
     assert keys == [0, 4, 5, 9]
     expected = checksums(source())
@@ -98,9 +98,9 @@ def test_key_pictures_and_seeking(tmp_path):
 
 
 def test_colour_and_fields_survive(tmp_path):
-    path = bounded(tmp_path / "v.avi", "-vf setfield=tff,setsar=4/3 -lossless 1"
-                   " -color_trc smpte2084 -color_range pc", source(frames=2))
-    frame = probe(path, "frames", env=PLUGIN)[1]
+    path = bounded(tmp_path / "v.avi", "-lossless 1", source(
+        frames=2, filters="setfield=tff,setsar=4/3,setparams=color_trc=smpte2084:range=pc"))
+    frame = probe(path, "frames", env=ROUTE)[1]
     assert (frame["color_transfer"], frame["color_range"], frame["sample_aspect_ratio"],
             frame["top_field_first"]) == ("smpte2084", "pc", "4:3", 1)
 
@@ -108,7 +108,7 @@ def test_colour_and_fields_survive(tmp_path):
 @pytest.mark.parametrize("place", [0, 3, 0.3, 0.8])
 def test_damage_is_reported_and_stays_in_its_slice(tmp_path, place):
     path = bounded(tmp_path / "v.nut", "-lossless 1 -g 1 -slices 3")
-    packet = probe(path, "packets", env=PLUGIN)[4]
+    packet = probe(path, "packets", env=ROUTE)[4]
     data = bytearray(path.read_bytes())
     data[int(packet["pos"]) + int(place * (1 if place > 1 else int(packet["size"])))] ^= 0x10
     path.write_bytes(data)
@@ -117,7 +117,7 @@ def test_damage_is_reported_and_stays_in_its_slice(tmp_path, place):
     decoded = np.frombuffer(done.stdout, np.uint8)
     wrong = (decoded != samples(source(), "-vf extractplanes=y")).reshape(10, 3, -1).any(axis=2)
     assert np.argwhere(wrong).tolist() == ([[4, int(3 * place)]] if 0 < place < 1 else [])
-    assert ffmpeg("-xerror -err_detect explode -i", path, "-f null -", check=False).returncode != 0
+    assert ffmpeg("-xerror -err_detect explode -i", path, "-f null -", check=False).failed
 
 
 def test_a_lost_packet_is_reported_among_key_pictures(tmp_path):
@@ -145,11 +145,14 @@ def test_regions_of_interest_get_one_warning():
 ])
 def test_refusals(options, message):
     done = ffmpeg(source(), "-c:v tesela", options, "-f null -", check=False)
-    assert done.returncode != 0 and re.search(message, "\n".join(complaints(done)))
+    assert done.failed and re.search(message, "\n".join(complaints(done)))
 
 
 def test_full_range_survives_a_transcode_to_ffv1(tmp_path):
-    video = source(frames=3)
-    path = bounded(tmp_path / "v.mkv", "-lossless 1 -color_range pc", video)
+    video = source(frames=3, filters="setparams=range=pc")
+    path = bounded(tmp_path / "v.mkv", video=video)
     ffmpeg("-i", path, "-c:v ffv1", tmp_path / "ffv1.mkv")
-    assert checksums("-i", tmp_path / "ffv1.mkv") == checksums(video)
+    ffmpeg(video, "-c:v ffv1", tmp_path / "direct.mkv")
+    assert checksums("-i", path) == checksums(video)
+    # FFmpeg 7.1 turns all full-range video into limited range for FFV1.
+    assert checksums("-i", tmp_path / "ffv1.mkv") == checksums("-i", tmp_path / "direct.mkv")

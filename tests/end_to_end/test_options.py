@@ -3,7 +3,7 @@
 import pytest
 
 from lib.options_doc import options, with_current_tables
-from tools import BUILD, ROOT, TESELA, ffmpeg, run, source
+from tools import BUILD, ROOT, TESELA, ffmpeg, refuses_format, run, source
 
 LIBRARY = BUILD / "core/libtesela.so"
 
@@ -11,7 +11,7 @@ LIBRARY = BUILD / "core/libtesela.so"
 def refusal(arguments, video=None):
     """The encoder's messages about a command that must fail."""
     done = ffmpeg(video or source(), f"-c:v {TESELA}", arguments, "-f null -", check=False)
-    assert done.returncode == 1
+    assert done.failed
     return [line for line in done.log.splitlines() if line.startswith(f"[{TESELA}")]
 
 
@@ -53,6 +53,8 @@ def test_ffmpeg_help_has_every_option():
     ("-b:v 1M -minrate 500k -bufsize 1M", ["vbv-minrate=500", "constant rate"]),
     ("-qmin 30 -qmax 20", ["qmin=30", "qmax=20"]),
     ("-tesela-params pass=1", ["pass=0", "pass=1"]),
+    ("-tesela-params recon=1", ["recon=1", "AV_CODEC_FLAG_RECON_FRAME"]),
+    ("-tesela-params psnr=1", ["psnr=1", "-flags +psnr"]),
     ("-tesela-params hrd=1", ["hrd", "maxrate"]),
     ("-q:v 3", ["-q:v", "not supported"]),
     ("-profile:v high", ["profile", "main10", "'high'"]),
@@ -82,8 +84,7 @@ def test_an_odd_420_size_gets_advice():
 def test_an_unsupported_pixel_format_is_refused_by_name():
     done = ffmpeg(source(filters="format=yuv410p"), f"-c:v {TESELA} -pix_fmt +yuv410p -f null -",
                   check=False)
-    assert done.returncode == 1
-    assert "yuv410p is invalid or not supported" in done.log
+    assert refuses_format(done, "yuv410p")
 
 
 @pytest.mark.parametrize("text, words", [

@@ -1,10 +1,14 @@
 """The plugin adds its codecs, and disturbs nothing else."""
 
+import shutil
 import sys
 
 import pytest
 
-from tools import BUILD, PLUGIN, ROOT, STOCK, TESELA, encode_x265, ffmpeg, run, source
+from tools import (AVCODEC_MAJOR, BUILD, PLUGIN, RELEASE, ROOT, STOCK, TESELA, checksums,
+                   encode_x265, ffmpeg, plugin_only, run, source)
+
+pytestmark = plugin_only
 
 
 @pytest.mark.parametrize("program", ["ffmpeg", "ffprobe", "ffplay"])
@@ -35,9 +39,9 @@ def test_a_shell_loads_nothing_but_the_small_library():
 
 
 def test_libavcodec_that_is_loaded_privately_gets_the_codecs():
-    script = """
+    script = f"""
 import ctypes
-ctypes.CDLL("libavcodec.so.59", ctypes.RTLD_LOCAL)
+ctypes.CDLL("libavcodec.so.{AVCODEC_MAJOR}", ctypes.RTLD_LOCAL)
 find = ctypes.CDLL(None).avcodec_find_decoder_by_name
 find.restype = ctypes.POINTER(ctypes.c_char_p)
 print(find(b"h264")[0], find(b"hevc_tesela")[0])
@@ -45,16 +49,34 @@ print(find(b"h264")[0], find(b"hevc_tesela")[0])
     assert run([sys.executable, "-c", script]).stdout == b"b'h264' b'hevc_tesela'\n"
 
 
-@pytest.mark.parametrize("major, minor", [(59, 18), (61, 19)])
+def the_one_message_of_an_ffmpeg_that_goes_on(tmp_path, env):
+    done = run("ffmpeg -hide_banner -encoders", env=env)
+    assert done.stdout == run("ffmpeg -encoders", env=STOCK).stdout
+    (message,) = done.log.splitlines()
+    path = tmp_path / "copy.mkv"
+    done = ffmpeg("-i", encode_x265(tmp_path / "x.mp4"), "-c:v ffv1", path, env=env)
+    assert done.log.splitlines() == [message]
+    assert checksums("-i", path) == checksums("-i", tmp_path / "x.mp4")
+    return message
+
+
+@pytest.mark.parametrize("major, minor", [(58, 134), (59, 18), (61, 3), (62, 11)])
 def test_an_unknown_libavcodec_is_left_alone(tmp_path, major, minor):
     disguise = tmp_path / "version.so"
     run("cc -shared -fPIC -x c - -o", disguise, env=STOCK,
         stdin=f"unsigned avcodec_version(void) {{ return {major << 16 | minor << 8}; }}".encode())
-    env = {**PLUGIN, "LD_PRELOAD": f"{PLUGIN['LD_PRELOAD']}:{disguise}"}
-    done = run("ffmpeg -hide_banner -encoders", env=env)
-    assert done.stdout == run("ffmpeg -encoders", env=STOCK).stdout
-    assert len(done.log.splitlines()) == 1
-    assert f"libavcodec {major}.{minor}" in done.log and "FFmpeg 5.1" in done.log
+    message = the_one_message_of_an_ffmpeg_that_goes_on(
+        tmp_path, {**PLUGIN, "LD_PRELOAD": f"{PLUGIN['LD_PRELOAD']}:{disguise}"})
+    for words in f"libavcodec {major}.{minor}", "FFmpeg 5.1, 7.1", "scripts/build-ffmpeg":
+        assert words in message
+
+
+def test_a_plugin_that_was_built_for_another_version_says_so(tmp_path):
+    shutil.copy(BUILD / "libavcodec_ext/libtesela_plugin.so", tmp_path)
+    (tmp_path / f"tesela_avcodec{AVCODEC_MAJOR + 2}.so").write_text("This must not be loaded.")
+    message = the_one_message_of_an_ffmpeg_that_goes_on(
+        tmp_path, {**PLUGIN, "LD_LIBRARY_PATH": str(tmp_path)})
+    assert f"has FFmpeg {RELEASE}, but the plugin was built for another version" in message
 
 
 def test_run_script_leaves_input_output_and_status_to_the_command(tmp_path):

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from leaky_bucket import levels, underflows
-from tools import (CODECS, PLUGIN, PROGRAMS, STOCK, TESELA, assert_decoders_agree, checksums,
+from tools import (CODECS, PROGRAMS, ROUTE, STOCK, TESELA, assert_decoders_agree, checksums,
                    encode, ffmpeg, header_fields, probe, run, source)
 
 QUICK = "-preset veryfast -tesela-params hash=1"
@@ -38,7 +38,7 @@ def fade(tmp_path_factory):
 
 
 def sizes_of(path):
-    return [int(packet["size"]) for packet in probe(path, "packets", env=PLUGIN)]
+    return [int(packet["size"]) for packet in probe(path, "packets", env=ROUTE)]
 
 
 def rate_of(sizes):
@@ -88,13 +88,13 @@ def test_a_wrong_pass_log_is_an_error(tmp_path, video, options, edit, words):
         file = tmp_path / "pass-0.log"
         file.write_text(edit(file.read_text()))
     done = ffmpeg(video, f"-c:v {TESELA} -b:v 200k -pass 2 {log} {options} -f null -", check=False)
-    assert done.returncode == 1 and words in done.log
+    assert done.failed and words in done.log
 
 
 def test_a_missing_pass_log_is_an_error(tmp_path):
     done = ffmpeg(source(), f"-c:v {TESELA} -b:v 200k -pass 2 -passlogfile {tmp_path}/absent",
                   "-f null -", check=False)
-    assert done.returncode == 1 and "absent-0.log" in done.log
+    assert done.failed and "absent-0.log" in done.log
 
 
 def test_a_second_pass_that_stops_early_gets_a_warning(tmp_path):

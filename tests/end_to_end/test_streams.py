@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from tools import PLUGIN, STOCK, TESELA, encode_x265, ffmpeg
+from tools import ROUTE, STOCK, TESELA, encode_x265, ffmpeg
 
 MD5 = re.compile(r"\b[0-9a-f]{32}\b")
 
@@ -39,8 +39,8 @@ def find_streams(folder):
 def decoded_md5(stream, options):
     command = ["ffmpeg", "-v", "error", "-nostdin", *options.split(), "-flags", "unaligned",
                "-noautorotate", "-c:v", TESELA, "-i", stream, "-map", "0:v:0",
-               "-fps_mode", "passthrough", "-autoscale", "0", "-f", "rawvideo", "-"]
-    with subprocess.Popen(command, env=PLUGIN, stdout=subprocess.PIPE) as process:
+               "-fps_mode", "passthrough", "-noautoscale", "-f", "rawvideo", "-"]
+    with subprocess.Popen(command, env=ROUTE, stdout=subprocess.PIPE) as process:
         digest = hashlib.file_digest(process.stdout, "md5").hexdigest()
     assert process.returncode == 0
     return digest

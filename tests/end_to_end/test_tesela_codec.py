@@ -6,7 +6,7 @@ import zlib
 
 import pytest
 
-from tools import (PLUGIN, ROOT, TESELA, checksums, complaints, decode_stock, encode, ffmpeg,
+from tools import (ROOT, ROUTE, TESELA, checksums, complaints, decode_stock, encode, ffmpeg,
                    probe, run, source)
 
 PRESETS = "ultrafast superfast veryfast faster fast medium slow slower veryslow placebo".split()
@@ -25,7 +25,7 @@ def write(path, options="", video=None):
 def packets_of(path):
     data = ffmpeg("-i", path, "-map 0:v -c copy -f data -").stdout
     packets = []
-    for packet in probe(path, "packets", env=PLUGIN):
+    for packet in probe(path, "packets", env=ROUTE):
         packets.append(data[:int(packet["size"])])
         data = data[int(packet["size"]):]
     return packets
@@ -49,7 +49,7 @@ def test_without_its_tools_it_has_the_pictures_of_hevc_in_fewer_bytes(tmp_path, 
 def test_odd_sizes_keep_their_last_row_and_column(tmp_path, width, height, pixels):
     video = source(frames=3, filters=f"scale={width}:{height},setsar=1,format={pixels}")
     path = write(tmp_path / "x.mkv", "-qp 0", video)
-    assert {(frame["width"], frame["height"]) for frame in probe(path, "frames", env=PLUGIN)} == {
+    assert {(frame["width"], frame["height"]) for frame in probe(path, "frames", env=ROUTE)} == {
         (width, height)}
     corner = f"crop={min(width, 3)}:{min(height, 3)}:iw:ih:exact=1"
     log = ffmpeg("-i", path, video, f"-lavfi [0]{corner}[a];[1]{corner}[b];[a][b]psnr -f null -",
@@ -79,7 +79,7 @@ def test_damage_is_reported_with_no_option(tmp_path):
     data[data.index(packet) + len(packet) // 2] ^= 4
     path.write_bytes(data)
     assert "CRC is wrong" in ffmpeg("-i", path, "-f null -").log
-    assert ffmpeg("-xerror -err_detect explode -i", path, "-f null -", check=False).returncode == 1
+    assert ffmpeg("-xerror -err_detect explode -i", path, "-f null -", check=False).failed
 
 
 def test_matrix_methods_change_only_the_header_and_auto_is_the_shortest(tmp_path):
@@ -89,7 +89,7 @@ def test_matrix_methods_change_only_the_header_and_auto_is_the_shortest(tmp_path
         path = tmp_path / "x.mkv"
         ffmpeg(source("64x64", 2), f"-c:v tesela -tesela-params matrix-coding={method}",
                "-scaling_list", lists, path)
-        sizes[method] = probe(path, "streams", env=PLUGIN)[0]["extradata_size"]
+        sizes[method] = probe(path, "streams", env=ROUTE)[0]["extradata_size"]
         pictures.add(tuple(checksums("-i", path)))
     assert len(pictures) == 1
     assert sizes.pop("auto") < min(sizes.values())
@@ -104,10 +104,10 @@ def test_cbf_context_changes_the_stream(tmp_path):
 
 
 def test_signal_and_forced_keys(tmp_path):
-    options = ("-color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc -color_range pc "
-               "-pix_fmt yuv420p10le -force_key_frames 0.12")
+    options = ("-vf format=yuv420p10le,setparams=color_primaries=bt2020:color_trc=smpte2084"
+               ":colorspace=bt2020nc:range=pc -force_key_frames 0.12")
     # AVI keeps none of these itself.
-    frames = probe(write(tmp_path / "x.avi", options), "frames", env=PLUGIN)
+    frames = probe(write(tmp_path / "x.avi", options), "frames", env=ROUTE)
     assert {tuple(frame[f"color_{key}"] for key in ("primaries", "transfer", "space", "range"))
             for frame in frames} == {("bt2020", "smpte2084", "bt2020nc", "pc")}
     assert [index for index, frame in enumerate(frames) if frame["key_frame"]] == [0, 3]
@@ -120,7 +120,7 @@ def test_signal_and_forced_keys(tmp_path):
     ("tesela", "matrix-coding=spiral", "accepts diagonal, diagonal-down")])
 def test_refusals(codec, key, words):
     done = ffmpeg(source(), f"-c:v {codec} -tesela-params {key} -f null -", check=False)
-    assert done.returncode == 1 and words in done.log
+    assert done.failed and words in done.log
 
 
 def test_a_matrix_method_with_no_matrix_gets_a_warning():

@@ -1,4 +1,8 @@
-"""Runs the real ffmpeg, with the plugin or without."""
+"""Runs the real ffmpeg, with Tesela or without.
+
+Tesela comes through the plugin, unless TESELA_BUILTIN names the prefix of an FFmpeg that has it
+built in. The system's own FFmpeg is the oracle in both cases.
+"""
 
 import json
 import os
@@ -7,18 +11,31 @@ import shlex
 import subprocess
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("TESELA_BUILD_DIR", ROOT / "build")).resolve()
-PROGRAMS = BUILD / "tests/end_to_end"
+BUILTIN = Path(os.environ["TESELA_BUILTIN"]) if os.environ.get("TESELA_BUILTIN") else None
+PROGRAMS = BUILTIN / "tests" if BUILTIN else BUILD / "tests/end_to_end"
 TESELA = "hevc_tesela"
 CODECS = [TESELA, "tesela"]
 
 STOCK = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
 PLUGIN = {**STOCK, "LD_LIBRARY_PATH": str(BUILD / "libavcodec_ext"),
           "LD_PRELOAD": "libtesela_plugin.so"}
+ROUTE = {**STOCK, "PATH": f"{BUILTIN}/bin:{STOCK['PATH']}"} if BUILTIN else PLUGIN
+
+_BANNER = subprocess.check_output(["ffmpeg", "-version"], env=ROUTE, text=True)
+AVCODEC_MAJOR = int(re.search(r"libavcodec +(\d+)", _BANNER)[1])
+RELEASE = re.search(r"\d+\.\d+", _BANNER)[0]
+ROUTE_NAME = f"{'builtin' if BUILTIN else 'plugin'}-{RELEASE}"
+IS_FFMPEG_5 = AVCODEC_MAJOR == 59
+
+plugin_only = pytest.mark.skipif(bool(BUILTIN), reason="this is about the plugin")
+since_ffmpeg_7 = pytest.mark.skipif(IS_FFMPEG_5, reason="FFmpeg 5.1 has no such feature")
 
 
-def run(*parts, env=PLUGIN, check=True, stdin=b"", **options):
+def run(*parts, env=ROUTE, check=True, stdin=b"", **options):
     """Each string is split into words; paths and the items of a list stay whole."""
     words = []
     for part in parts:
@@ -28,6 +45,8 @@ def run(*parts, env=PLUGIN, check=True, stdin=b"", **options):
             words += map(str, part if isinstance(part, list) else [part])
     done = subprocess.run(words, env=env, input=stdin, capture_output=True, timeout=300, **options)
     done.log = done.stderr.decode(errors="replace")
+    # With an error status, which differs between versions of FFmpeg, and not by a signal.
+    done.failed = done.returncode > 0
     assert not check or done.returncode == 0, f"{shlex.join(words)}\n{done.log}"
     return done
 
@@ -47,6 +66,11 @@ def complaints(done):
     return [line for line in done.log.splitlines() if not line.startswith("[swscaler")]
 
 
+def refuses_format(done, name):
+    words = f"{name} is invalid or not" if IS_FFMPEG_5 else f"Incompatible pixel format '{name}'"
+    return done.failed and words in done.log
+
+
 def encode(path, options="", video=None, codec=TESELA):
     assert complaints(ffmpeg(video or source(), f"-c:v {codec}", options, path)) == []
     return path
@@ -60,7 +84,7 @@ def encode_x265(path, options="", params="", video=None):
 
 def checksums(*parts, **options):
     """One for each frame. Nothing may be logged, so a wrong picture hash fails too."""
-    done = ffmpeg(*parts, "-map 0:v:0 -fps_mode passthrough -autoscale 0 -f framemd5 -", **options)
+    done = ffmpeg(*parts, "-map 0:v:0 -fps_mode passthrough -noautoscale -f framemd5 -", **options)
     assert complaints(done) == []
     lines = done.stdout.decode().splitlines()
     return [line.split(",")[-1].strip() for line in lines if not line.startswith("#")]
@@ -81,7 +105,7 @@ def assert_decoders_agree(path, frames=10):
 
 
 def probe(path, section, options="", env=STOCK):
-    """ffprobe's `streams`, `packets` or `frames`; without the plugin, unless `env` has it."""
+    """ffprobe's `streams`, `packets` or `frames`; without Tesela, unless `env` has it."""
     done = run(f"ffprobe -v error -select_streams v -of json -show_{section}", options, path,
                env=env)
     return json.loads(done.stdout)[section]

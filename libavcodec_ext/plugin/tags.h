@@ -5,5 +5,5 @@
 #include "plugin/module.h"
 
 void plugin_identify_stream(AVCodecParameters* stream);
-int plugin_is_container(const AVOutputFormat* format);
-int plugin_start_muxer(StartMuxer* real, AVFormatContext* muxer, AVDictionary** options);
+bool plugin_is_container(const AVOutputFormat* format);
+int plugin_prepare_muxer(AVFormatContext* muxer);

@@ -1,0 +1,22 @@
+// libavcodec as a codec sees it, alike in each version and by either route.
+#pragma once
+
+#include <libavcodec/avcodec.h>
+
+#include "versions/supported.h"
+
+// FFmpeg's build defines this for its own files.
+#ifdef HAVE_AV_CONFIG_H
+#define TESELA_IS_PLUGIN 0
+#include "libavcodec/codec_internal.h"
+#include "libavcodec/decode.h"
+#include "libavcodec/internal.h"
+#else
+#define TESELA_IS_PLUGIN 1
+#include "plugin/internals.h"
+#endif
+
+#ifndef TESELA_VERSION_HEADER
+#error "Tesela does not know this version of FFmpeg; see docs/ffmpeg.md"
+#endif
+#include TESELA_VERSION_HEADER

@@ -1,0 +1,47 @@
+#include "packet_history.h"
+
+#include "common.h"
+#include "side_data.h"
+
+static void release(SentPacket* sent) {
+  drop_opaque(&sent->opaque);
+  av_packet_free(&sent->side_data);
+}
+
+static SentPacket* recall(PacketHistory* history, int64_t number) {
+  const bool is_kept = number < history->count && number >= history->count - kHistoryLength;
+  return is_kept ? &history->ring[number % kHistoryLength] : NULL;
+}
+
+int ff_tesela_history_add(PacketHistory* history, const AVCodecContext* context,
+                          const AVPacket* packet) {
+  SentPacket* sent = &history->ring[history->count++ % kHistoryLength];
+  release(sent);
+  *sent = (SentPacket){
+      .dts = packet->dts, .position = packet->pos, .size = packet->size, .flags = packet->flags};
+  TRY(take_packet_opaque(context, packet, &sent->opaque));
+  if (packet->side_data_elems == 0) return 0;
+  sent->side_data = av_packet_alloc();
+  return sent->side_data ? av_packet_copy_props(sent->side_data, packet) : AVERROR(ENOMEM);
+}
+
+int64_t ff_tesela_history_dts(PacketHistory* history, int64_t number) {
+  const SentPacket* sent = recall(history, number);
+  return sent ? sent->dts : AV_NOPTS_VALUE;
+}
+
+int ff_tesela_history_export(PacketHistory* history, int64_t number, const AVCodecContext* context,
+                             AVFrame* frame) {
+  SentPacket* sent = recall(history, number);
+  if (!sent) return ff_tesela_container_side_data_to_frame(context, NULL, frame);
+  set_frame_origin(frame, sent->position, sent->size);
+  if (sent->flags & AV_PKT_FLAG_DISCARD) frame->flags |= AV_FRAME_FLAG_DISCARD;
+  give_frame_opaque(&sent->opaque, frame);
+  const int result = ff_tesela_container_side_data_to_frame(context, sent->side_data, frame);
+  release(sent);
+  return result;
+}
+
+void ff_tesela_history_clear(PacketHistory* history) {
+  for (int i = 0; i < kHistoryLength; ++i) release(&history->ring[i]);
+}

@@ -1,0 +1,35 @@
+// What a decoded frame inherits from its packet, beyond the timestamps that the core carries.
+#pragma once
+
+#include "ffmpeg.h"
+
+/// Far more packets than reordering and threads hold back.
+enum { kHistoryLength = 512 };
+
+typedef struct SentPacket {
+  int64_t dts;
+  int64_t position;
+  int size;
+  int flags;
+  Opaque opaque;
+  AVPacket* side_data;  ///< A packet with no data; NULL if there was no side data.
+} SentPacket;
+
+/// Packets are numbered from 0. Zero it before use, and clear it after.
+typedef struct PacketHistory {
+  SentPacket ring[kHistoryLength];
+  int64_t count;
+} PacketHistory;
+
+int ff_tesela_history_add(PacketHistory* history, const AVCodecContext* context,
+                          const AVPacket* packet);
+
+/// AV_NOPTS_VALUE if the packet is yet to come, or forgotten.
+int64_t ff_tesela_history_dts(PacketHistory* history, int64_t number);
+
+/// Passes on what the container said of a packet. Side data goes only to the first of its frames.
+int ff_tesela_history_export(PacketHistory* history, int64_t number, const AVCodecContext* context,
+                             AVFrame* frame);
+
+/// Frees all that the packets hold. The numbering goes on.
+void ff_tesela_history_clear(PacketHistory* history);

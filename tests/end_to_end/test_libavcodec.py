@@ -1,0 +1,61 @@
+"""What programs that call libavcodec themselves can ask of the codecs."""
+
+import pytest
+
+from tools import (CODECS, PROGRAMS, ROUTE, STOCK, TESELA, checksums, encode, probe, run,
+                   since_ffmpeg_7, source)
+
+ENCODERS = [(TESELA, "crf=30"), ("tesela", "crf=30"), ("tesela", "max_error=3")]
+FRAMES = 150
+# A decoded picture buffer, as much again that waits for its turn, and two threads.
+MOST_HELD_BACK = 16 + 16 + 2
+
+
+def decode_packets(codec, path, options):
+    done = run(PROGRAMS / "decode_packets", codec, path, options, env=STOCK)
+    return map(int, done.stdout.split())
+
+
+def long_clip(path, codec):
+    return encode(path, "-preset ultrafast -g 10 -tesela-params hash=1", source("64x64", FRAMES),
+                  codec)
+
+
+@pytest.mark.parametrize("pictures", [2, 50])
+def test_packets_with_several_pictures_lose_none_and_pile_none_up(tmp_path, pictures):
+    errors, early, total = decode_packets(TESELA, long_clip(tmp_path / "x.hevc", TESELA),
+                                          str(pictures))
+    assert (errors, total) == (0, FRAMES)
+    assert total - early <= MOST_HELD_BACK
+
+
+@pytest.mark.parametrize("codec", CODECS)
+def test_pictures_do_not_pile_up_behind_errors(tmp_path, codec):
+    errors, early, total = decode_packets(codec, long_clip(tmp_path / "x.nut", codec), "1 damaged")
+    assert errors > FRAMES / 3
+    assert total - early <= MOST_HELD_BACK
+
+
+def encode_with_extras(path, codec, options):
+    """The words of each packet, in the order of their pts."""
+    done = run(PROGRAMS / "encode_with_extras", codec, options, path, env=STOCK)
+    return sorted((line.split() for line in done.stdout.decode().splitlines()),
+                  key=lambda words: int(words[0]))
+
+
+@pytest.mark.parametrize("codec, options", ENCODERS)
+def test_a_packet_has_the_label_of_its_frame(tmp_path, codec, options):
+    packets = encode_with_extras(tmp_path / "x.nut", codec, options)
+    assert [(int(pts), int(label)) for pts, label, *_ in packets] == [
+        (pts, 100 + pts) for pts in range(20)]
+
+
+@since_ffmpeg_7
+@pytest.mark.parametrize("codec, options", ENCODERS)
+def test_durations_reconstructions_and_hdr_from_the_context(tmp_path, codec, options):
+    path = tmp_path / "x.nut"
+    _, _, durations, reconstructions = zip(*encode_with_extras(path, codec, options))
+    assert [*map(int, durations)] == [*range(1, 21)]
+    assert [*reconstructions] == checksums("-i", path)
+    assert [[entry["max_content"] for entry in frame["side_data_list"]]
+            for frame in probe(path, "frames", env=ROUTE)] == [[1000]] * 20
