@@ -10,6 +10,7 @@ build=$(realpath -m -- "${TESELA_BUILD_DIR:-$root/build}")
   python=/usr/bin/python3 # Debian's modules are not visible to any other Python.
   plugin_packages=(ffmpeg g++ libavcodec-dev libavformat-dev libavutil-dev libhwy-dev libmd-dev
     meson ninja-build pkgconf zlib1g-dev)
+  builtin_packages=(g++ libhwy-dev libmd-dev make meson nasm ninja-build pkgconf zlib1g-dev)
   bench_packages=(python3-matplotlib python3-numpy python3-scipy)
   chunks_packages=(python3-distributed)
   test_packages=("${plugin_packages[@]}" "${bench_packages[@]}" "${chunks_packages[@]}"
@@ -84,7 +85,8 @@ configure() {
     say "configuring $build"
     local again=()
     [[ ! -f $build/meson-private/coredata.dat ]] || again=(--wipe)
-    quietly meson setup "${again[@]}" -Dtests=false "$build" "$root" || fail "configuring failed"
+    quietly meson setup "${again[@]}" -Dtests=false "$@" "$build" "$root" ||
+      fail "configuring failed"
   elif [[ -f $origin && $(<"$origin") != "$root" ]]; then
     say "the checkout has moved; configuring $build again"
     quietly meson setup --wipe "$build" "$root" || fail "configuring failed"

@@ -1,4 +1,4 @@
-"""Prints one total for Meson's test log and pytest's JUnit report."""
+"""Prints one total for Meson's test logs (*.json) and pytest's JUnit reports (*.xml)."""
 
 import json
 import re
@@ -35,13 +35,14 @@ def count_pytest(report: Path) -> Counter[str]:
     return counts
 
 
-def main(meson_log: Path, pytest_report: Path) -> int:
+def main(paths: list[Path]) -> int:
     counts: Counter[str] = Counter()
-    for count, path in (count_meson, meson_log), (count_pytest, pytest_report):
+    for path in paths:
+        count = count_meson if path.suffix == ".json" else count_pytest
         counts += count(path) if path.exists() else Counter(failed=1)
     print(f"{counts['passed']} passed, {counts['failed']} failed")
     return 1 if counts["failed"] else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1]), Path(sys.argv[2])))
+    sys.exit(main([Path(name) for name in sys.argv[1:]]))

@@ -1,0 +1,23 @@
+# shellcheck shell=bash
+# The options of FFmpeg's configure for the least FFmpeg that the end-to-end tests can use.
+# A test that needs another filter, codec or format adds it here.
+
+# shellcheck disable=SC2034,SC2054 # test-routes uses it, and the commas are configure's.
+ffmpeg_for_tests=(
+  --disable-everything --disable-autodetect --disable-doc --disable-debug --disable-network
+  --optflags=-O1
+  # The programs use the shared libraries, which a plugin could disturb, and the tests' own programs
+  # the static ones.
+  --enable-shared --enable-static --enable-rpath
+  --enable-sdl2 --enable-indev=lavfi --enable-protocol=file,pipe,fd
+  --enable-decoder=ac3,ffv1,hevc,pcm_s16le,rawvideo,wrapped_avframe
+  --enable-encoder=ac3,ffv1,pcm_s16le,rawvideo,wrapped_avframe
+  --enable-parser=ac3,hevc
+  --enable-bsf=extract_extradata,hevc_mp4toannexb,noise,trace_headers
+  --enable-demuxer=avi,concat,hevc,hls,matroska,mov,mpegts,nut,rawvideo,yuv4mpegpipe
+  --enable-muxer=avi,data,fifo,flv,framemd5,hevc,hls,matroska,md5,mov,mp4,mpegts,null,nut,rawvideo
+  --enable-muxer=segment,tee,webm,yuv4mpegpipe
+  --enable-filter=addroi,aresample,codecview,color,concat,copy,crop,extractplanes,fade,format,gblur
+  --enable-filter=geq,hflip,loop,mandelbrot,negate,noise,nullsrc,psnr,rotate,scale,select,setfield
+  --enable-filter=setparams,setpts,setsar,settb,showinfo,sine,smptebars,split,testsrc2,trim,vflip
+)
