@@ -4,6 +4,7 @@
 #include <random>
 #include <string>
 
+#include "cases.h"
 #include "coding/deblocking.h"
 #include "coding/sao.h"
 #include "encoder/search/sao_search.h"
@@ -19,7 +20,7 @@ template <typename Pixel>
 class Scene {
  public:
   explicit Scene(int log2_unit_size = 6) : log2_size_(log2_unit_size) {
-    const int depth = sizeof(Pixel) == 1 ? 8 : 10;
+    const int depth = kBitDepth<Pixel>;
     sps.format = {kWidth, kHeight, ChromaFormat::yuv420, depth, depth};
     blocks.resize(kWidth, kHeight, sps.log2_ctu_size);
     blocks.fill_ctus({0, 0});
@@ -128,11 +129,9 @@ void search_sao(benchmark::State& state, InstructionSet set) {
 }
 
 template <typename Pixel>
-void register_cases(InstructionSet set) {
+void add_cases(InstructionSet set) {
   const auto add = [&](const std::string& name, auto function) {
-    const std::string depth = sizeof(Pixel) == 1 ? "/8/" : "/10/";
-    return benchmark::RegisterBenchmark((name + depth + std::string(name_of(set))).c_str(),
-                                        function, set);
+    return benchmark::RegisterBenchmark(case_name<Pixel>(name, set).c_str(), function, set);
   };
   add("deblock", deblock<Pixel>)
       ->ArgNames({"log2_size", "intra"})
@@ -143,13 +142,8 @@ void register_cases(InstructionSet set) {
   add("search_sao", search_sao<Pixel>)->ArgName("effort")->DenseRange(1, 3);
 }
 
-[[maybe_unused]] const bool kRegistered = [] {
-  for (const InstructionSet set : supported_instruction_sets()) {
-    register_cases<uint8_t>(set);
-    register_cases<uint16_t>(set);
-  }
-  return true;
-}();
+[[maybe_unused]] const bool kRegistered =
+    register_cases([]<typename Pixel>(Pixel, InstructionSet set) { add_cases<Pixel>(set); });
 
 }  // namespace
 }  // namespace tesela

@@ -6,14 +6,12 @@
 #include <string>
 
 #include "base/arithmetic.h"
+#include "cases.h"
 #include "dsp/inter.h"
 #include "dsp/intra.h"
 
 namespace tesela {
 namespace {
-
-template <typename Pixel>
-constexpr int kBitDepth = sizeof(Pixel) == 1 ? 8 : 10;
 
 template <typename Pixel>
 void fill_randomly(std::span<Pixel> samples) {
@@ -60,27 +58,21 @@ void intra_predict(benchmark::State& state, InstructionSet set) {
 }
 
 template <typename Pixel>
-void register_cases(InstructionSet set) {
-  const std::string suffix =
-      "/" + std::to_string(kBitDepth<Pixel>) + "bit/" + std::string(name_of(set));
+void add_cases(InstructionSet set) {
   for (const bool luma : {true, false}) {
-    const std::string name = (luma ? "bi_predict_luma" : "bi_predict_chroma") + suffix;
+    const std::string name = case_name<Pixel>(luma ? "bi_predict_luma" : "bi_predict_chroma", set);
     benchmark::RegisterBenchmark(name.c_str(), bi_predict<Pixel>, set, luma)
         ->ArgNames({"size", "filtering"})
         ->ArgsProduct({{4, 8, 16, 32, 64}, {0, 1, 2, 3}});
   }
-  benchmark::RegisterBenchmark(("intra_predict" + suffix).c_str(), intra_predict<Pixel>, set)
+  benchmark::RegisterBenchmark(case_name<Pixel>("intra_predict", set).c_str(), intra_predict<Pixel>,
+                               set)
       ->ArgNames({"size"})
       ->ArgsProduct({{4, 8, 16, 32}});
 }
 
-[[maybe_unused]] const bool kRegistered = [] {
-  for (const InstructionSet set : supported_instruction_sets()) {
-    register_cases<uint8_t>(set);
-    register_cases<uint16_t>(set);
-  }
-  return true;
-}();
+[[maybe_unused]] const bool kRegistered =
+    register_cases([]<typename Pixel>(Pixel, InstructionSet set) { add_cases<Pixel>(set); });
 
 }  // namespace
 }  // namespace tesela
