@@ -18,6 +18,7 @@ foreach layer, sources : unit_tests
   endif
 endforeach
 
+subdir('arm')
 if has_plugin
   subdir('generator')
   subdir('end_to_end')

@@ -7,7 +7,8 @@
 namespace tesela {
 
 std::vector<InstructionSet> supported_instruction_sets() {
-  const int64_t targets = hwy::SupportedTargets() & HWY_TARGETS;
+  // Every aarch64 processor has NEON. Highway would also ask for AES, which no kernel uses.
+  const int64_t targets = HWY_ARCH_ARM_A64 ? HWY_TARGETS : hwy::SupportedTargets() & HWY_TARGETS;
   std::vector<InstructionSet> sets{InstructionSet::scalar};
   if ((targets & HWY_NEON) != 0) sets.push_back(InstructionSet::neon);
   if ((targets & HWY_SSE4) != 0) sets.push_back(InstructionSet::sse4);
