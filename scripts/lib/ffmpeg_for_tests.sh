@@ -18,6 +18,7 @@ ffmpeg_for_tests=(
   --enable-muxer=avi,data,fifo,flv,framemd5,hevc,hls,matroska,md5,mov,mp4,mpegts,null,nut,rawvideo
   --enable-muxer=segment,tee,webm,yuv4mpegpipe
   --enable-filter=addroi,aresample,codecview,color,concat,copy,crop,extractplanes,fade,format,gblur
-  --enable-filter=geq,hflip,loop,mandelbrot,negate,noise,nullsrc,psnr,rotate,scale,select,setfield
-  --enable-filter=setparams,setpts,setsar,settb,showinfo,sine,smptebars,split,testsrc2,trim,vflip
+  --enable-filter=geq,hflip,loop,lut,mandelbrot,negate,noise,nullsrc,psnr,rotate,scale,select
+  --enable-filter=setfield,setparams,setpts,setsar,settb,showinfo,sine,smptebars,split,testsrc2
+  --enable-filter=trim,vflip
 )

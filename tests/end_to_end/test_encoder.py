@@ -6,13 +6,14 @@ import re
 
 import pytest
 
-from tools import (CODECS, IS_FFMPEG_5, PROGRAMS, STOCK, TESELA, assert_decoders_agree, checksums,
+from tools import (BUILD, CODECS, IS_FFMPEG_5, STOCK, TESELA, assert_decoders_agree, checksums,
                    decode_ours, decode_stock, encode, ffmpeg, frame_properties, header_fields,
                    probe, run, source)
 
 PRESETS = "ultrafast superfast veryfast faster fast medium slow slower veryslow placebo".split()
 PIXEL_FORMATS = [f"{layout}{depth}" for layout in ("gray", "yuv420p", "yuv422p", "yuv444p", "gbrp")
                  for depth in ("", "10le", "12le")]
+RECONSTRUCT = BUILD / "tests/end_to_end/reconstruct"
 HASHED = "-tesela-params hash=1"
 
 
@@ -35,7 +36,7 @@ def test_reconstruction_equals_both_decoders(tmp_path, depth, options):
     frames = 12
     raw = ffmpeg(source("150x138", frames), "-f rawvideo -pix_fmt",
                  "yuv420p" if depth == 8 else "yuv420p10le", "-").stdout
-    run(PROGRAMS / "reconstruct", f"150 138 {depth} hash:{options}", stream, reconstruction,
+    run(RECONSTRUCT, f"150 138 {depth} hash:{options}", stream, reconstruction,
         stdin=raw, env=STOCK)
     pictures, size = reconstruction.read_bytes(), len(raw) // frames
     expected = [hashlib.md5(pictures[at:at + size]).hexdigest() for at in range(0, len(raw), size)]

@@ -15,7 +15,7 @@ EXCHANGE = Path(os.environ.get("TESELA_EXCHANGE", ""))
 pytestmark = pytest.mark.skipif(not EXCHANGE.name, reason="scripts/test-routes runs this")
 
 # Unlike a filter's output, its pictures are the same in each FFmpeg.
-VIDEO = ["-i", ROOT / "tests/golden/bounded-lossless.mkv", "-fps_mode", "passthrough"]
+VIDEO = ["-i", ROOT / "tests/golden/bounded-lossless.mkv"]
 MODES = {"lossy": "-crf 26 -tesela-params hash=1", "lossless": "-lossless 1"}
 each_file = pytest.mark.parametrize("mode, container", [
     (mode, container) for mode in MODES for container in ("mkv", "mp4", "mov", "nut", "avi")])

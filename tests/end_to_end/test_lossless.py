@@ -98,8 +98,8 @@ def test_key_pictures_and_seeking(tmp_path):
 
 
 def test_colour_and_fields_survive(tmp_path):
-    path = bounded(tmp_path / "v.avi", "-lossless 1", source(
-        frames=2, filters="setfield=tff,setsar=4/3,setparams=color_trc=smpte2084:range=pc"))
+    path = bounded(tmp_path / "v.avi", "-lossless 1 -vf setfield=tff,setsar=4/3,"
+                   "setparams=color_trc=smpte2084:range=pc", source(frames=2))
     frame = probe(path, "frames", env=ROUTE)[1]
     assert (frame["color_transfer"], frame["color_range"], frame["sample_aspect_ratio"],
             frame["top_field_first"]) == ("smpte2084", "pc", "4:3", 1)
@@ -149,7 +149,7 @@ def test_refusals(options, message):
 
 
 def test_full_range_survives_a_transcode_to_ffv1(tmp_path):
-    video = source(frames=3, filters="setparams=range=pc")
+    video = [*source(frames=3), "-vf", "setparams=range=pc"]
     path = bounded(tmp_path / "v.mkv", video=video)
     ffmpeg("-i", path, "-c:v ffv1", tmp_path / "ffv1.mkv")
     ffmpeg(video, "-c:v ffv1", tmp_path / "direct.mkv")

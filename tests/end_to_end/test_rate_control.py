@@ -218,7 +218,10 @@ def test_the_hrd_describes_the_stream(tmp_path, fade, filler):
     ("-maxrate 25M -bufsize 25M", 120, 1), ("-level 4.1", 123, 0), ("-level 31", 93, 0),
     ("-level 4 -maxrate 20M -bufsize 20M", 120, 1), ("-lossless 1", 255, 1)])
 def test_levels(tmp_path, options, level, tier):
-    stated = dict(header_fields(encode(tmp_path / "x.hevc", options, source(frames=1))))
+    done = ffmpeg(source(frames=1), f"-c:v {TESELA}", options, tmp_path / "x.hevc")
+    assert ["High tier" in line for line in done.log.splitlines()] == (
+        [True] if tier and "-level" in options else [])
+    stated = dict(header_fields(tmp_path / "x.hevc"))
     assert (stated["general_level_idc"], stated["general_tier_flag"]) == (level, tier)
 
 
