@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstring>
 #include <memory>
 #include <string>
 #include <utility>
@@ -8,6 +9,7 @@
 #include "api/option_rules.h"
 #include "api/option_table.h"
 #include "encoder/encoder.h"
+#include "encoder/rate/pass_log.h"
 #include "syntax/sei.h"
 #include "tesela/tesela.h"
 
@@ -70,6 +72,7 @@ class EncoderHandle : public Handle {
   Status set_pass_log(const char* text) {
     if (encoder_) return already_open();
     if (!text) return null_argument("the pass log");
+    TESELA_TRY(check_pass_log_size(strnlen(text, kMaxPassLogBytes + 1)));
     pass_log_ = text;
     return {};
   }

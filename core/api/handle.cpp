@@ -55,7 +55,7 @@ TeselaStatus Handle::report(const Status& status) {
     case ErrorKind::unsupported:
       return TESELA_ERROR_UNSUPPORTED;
     case ErrorKind::out_of_resources:
-      return TESELA_ERROR_OUT_OF_RESOURCES;
+      return broken_ = TESELA_ERROR_OUT_OF_RESOURCES;
     case ErrorKind::none:
       break;
   }

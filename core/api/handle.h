@@ -21,7 +21,7 @@ class Handle {
 
   template <typename Action>
   TeselaStatus guard(const Action& action) noexcept {
-    // An exception may have left any invariant broken, so its error stays.
+    // An exception, here or in a task, may have left any invariant broken, so its error stays.
     if (broken_ != TESELA_OK) return broken_;
     try {
       return report(action());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <vector>
 
@@ -13,7 +14,10 @@ class Pool {
   /// An item that nobody else holds, in the state that its last user left it in.
   std::shared_ptr<Item> acquire() {
     for (const std::shared_ptr<Item>& item : items_) {
-      if (item.use_count() == 1) return item;
+      if (item.use_count() != 1) continue;
+      // The count is read without ordering; the last user's accesses must come before ours.
+      std::atomic_thread_fence(std::memory_order_acquire);
+      return item;
     }
     return items_.emplace_back(std::make_shared<Item>());
   }

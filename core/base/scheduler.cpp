@@ -1,7 +1,7 @@
 #include "base/scheduler.h"
 
 #include <algorithm>
-#include <new>
+#include <exception>
 #include <system_error>
 
 #ifdef __linux__
@@ -136,9 +136,9 @@ void Scheduler::run_next(std::unique_lock<std::mutex>& lock, int thread) {
     trace(TaskEvent::stop, &task);
     lock.lock();
     if (wait.progress != nullptr) enqueue(task, wait);
-  } catch (const std::bad_alloc&) {
+  } catch (const std::exception&) {
     lock.lock();
-    failed_ = true;
+    failed_ = stopping_ = true;
     changed_.notify_all();
   }
 }
@@ -167,9 +167,15 @@ Status Scheduler::help_until(const Progress& progress, int target) {
   caller_wait_ = {};
   trace(TaskEvent::resume, &progress);
   trace(TaskEvent::need, &progress, target);
+  if (failed_) {
+    // The caller's error path may destroy what other tasks work on.
+    lock.unlock();
+    stop();
+    return Status(ErrorKind::out_of_resources);
+  }
   // This thread may have taken a wake-up that was meant for a task.
   if (ready_ != nullptr) changed_.notify_one();
-  return failed_ ? Status(ErrorKind::out_of_resources) : Status();
+  return {};
 }
 
 }  // namespace tesela

@@ -94,7 +94,8 @@ class Scheduler {
   void advance(Progress& progress, int value);
   /// Raises `progress` by one, for counting tasks that finish in any order.
   void increment(Progress& progress);
-  /// Runs tasks until `progress` reaches `target`. Fails if any task ran out of memory.
+  /// Runs tasks until `progress` reaches `target`. If a task ran out of memory, this stops the
+  /// scheduler and fails.
   Status help_until(const Progress& progress, int target);
 
  private:

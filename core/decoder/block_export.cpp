@@ -3,7 +3,6 @@
 #include <algorithm>
 
 namespace tesela {
-namespace {
 
 void export_units(const BlockMap& map, int row, std::vector<ExportedBlock>& blocks) {
   const int top = row << map.log2_ctu_size();
@@ -37,14 +36,6 @@ void export_vectors(const RowCommands& commands, std::vector<ExportedVector>& ve
       strip->for_each_strip(add);
     }
   }
-}
-
-}  // namespace
-
-void export_row(const BlockMap& map, int row, const RowCommands& commands,
-                DecodedPicture& picture) {
-  export_units(map, row, picture.blocks);
-  export_vectors(commands, picture.vectors);
 }
 
 }  // namespace tesela

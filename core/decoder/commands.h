@@ -113,9 +113,12 @@ class CommandList {
   size_t capacity_ = 0;
 };
 
+/// For one row of one tile.
 class RowCommands {
  public:
-  void clear() {
+  void restart(int column, int ctu_row) {
+    first_column = column;
+    row = ctu_row;
     ctus.clear();
     inter.clear();
     strips.clear();
@@ -169,6 +172,10 @@ class RowCommands {
                        0});
   }
 
+  int end_column() const { return first_column + static_cast<int>(ctus.size()); }
+
+  int first_column = 0;
+  int row = 0;
   CommandList<CtuCommand> ctus;
   CommandList<InterCommand> inter;
   CommandList<StripCommand> strips;

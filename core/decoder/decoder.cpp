@@ -1,7 +1,6 @@
 #include "decoder/decoder.h"
 
 #include <deque>
-#include <new>
 #include <optional>
 #include <utility>
 
@@ -106,13 +105,9 @@ class SequenceSwitch final : public Decoder {
 
 Status Decoder::open(const DecoderSettings& settings, const Logger& log,
                      std::unique_ptr<Decoder>& decoder) {
-  try {
-    if (settings.codec == Codec::hevc) return start(make_hevc_decoder(settings, log), decoder);
-    decoder = std::make_unique<SequenceSwitch>(settings, log);
-    return {};
-  } catch (const std::bad_alloc&) {
-    return Status(ErrorKind::out_of_resources);
-  }
+  if (settings.codec == Codec::hevc) return start(make_hevc_decoder(settings, log), decoder);
+  decoder = std::make_unique<SequenceSwitch>(settings, log);
+  return {};
 }
 
 }  // namespace tesela

@@ -73,6 +73,7 @@ struct DecodedPicture {
   std::vector<ExportedVector> vectors;
 };
 
+/// After std::bad_alloc or an error of the kind `out_of_resources`, it may only be destroyed.
 class Decoder {
  public:
   static Status open(const DecoderSettings& settings, const Logger& log,

@@ -12,6 +12,7 @@ namespace tesela {
 struct Frame {
   DecodedPicture output;
   TemporalMotion motion;
+  Status damage;  ///< Its own, not what it inherits.
   int poc = 0;
   int64_t number = 0;  ///< In decoding order.
 

@@ -32,7 +32,7 @@ void PictureBuffer::end_sequence(bool discards_output) {
 
 Status PictureBuffer::apply_reference_sets(const Sps& sps, const SliceParameters& header, int poc,
                                            UsedReferences& used) {
-  if (sps.format != format_ || sps.log2_ctu_size != log2_ctu_size_) {
+  if (!fits(sps)) {
     // Only in a damaged stream are there references left, which could not be used.
     end_sequence(false);
     if (sps.format != format_) pool_.clear();

@@ -36,6 +36,9 @@ class PictureBuffer {
   Status apply_reference_sets(const Sps& sps, const SliceParameters& header, int poc,
                               UsedReferences& used);
 
+  /// Whether there is a picture that one of this sequence could refer to.
+  bool holds_picture_for(const Sps& sps) const { return fits(sps) && !entries_.empty(); }
+
   /// A new short-term reference, which takes its turn in the output if `is_output`.
   std::shared_ptr<Frame> add(const Sps& sps, int poc, bool is_output);
 
@@ -60,6 +63,9 @@ class PictureBuffer {
     uint32_t latency = 0;
   };
 
+  bool fits(const Sps& sps) const {
+    return sps.format == format_ && sps.log2_ctu_size == log2_ctu_size_;
+  }
   const Entry* keep(int64_t poc, int64_t mask, Marking marking);
   std::shared_ptr<const Frame> stand_in(const Sps& sps, int poc);
   std::shared_ptr<Frame> acquire(const Sps& sps);

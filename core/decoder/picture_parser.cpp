@@ -22,6 +22,7 @@ void PictureParser::prepare() {
   state_.temporal = &coded_.frame->motion;
   place_ = sets.tiles.first();
   index_ = 0;
+  tile_row_ = 0;
   next_segment_ = 0;
   segment_ = nullptr;
   is_slice_intact_ = false;
@@ -36,8 +37,6 @@ void PictureParser::prepare() {
 }
 
 Wait PictureParser::run(int thread) {
-  const int last_column = parsed_.map.ctu_columns() - 1;
-  const int last_row = parsed_.map.ctu_rows() - 1;
   while (true) {
     if (next_segment_ < coded_.segment_count &&
         coded_.segments[next_segment_]->first_ctu == index_) {
@@ -45,16 +44,16 @@ Wait PictureParser::run(int thread) {
     }
     if (const Wait wait = needs(); wait.progress != nullptr) return wait;
 
-    const int row = place_.row;
-    const bool ends_row = place_.column == last_column;
+    const bool ends_row = place_.column + 1 == place_.bounds.x + place_.bounds.width;
     if (segment_ != nullptr) {
       read_ctu();
     } else {
       conceal_ctu();
     }
     if (!ends_row) continue;
-    finish_row(row);
-    if (row == last_row) return {};
+    const bool ends_picture = index_ == state_.sps->ctu_count();
+    finish_row();
+    if (ends_picture) return {};
     if (workshop_.should_yield(thread)) return {&parsed_.consumed_rows, 0};
   }
 }
@@ -88,8 +87,8 @@ void PictureParser::begin_segment() {
 
 /// What the next CTU must wait for, if anything.
 Wait PictureParser::needs() const {
-  const int consumed = place_.row + 1 - parsed_.ring_size;
-  if (place_.column == 0 && !parsed_.consumed_rows.reached(consumed)) {
+  const int consumed = tile_row_ + 1 - parsed_.ring_size;
+  if (place_.starts_row() && !parsed_.consumed_rows.reached(consumed)) {
     return {&parsed_.consumed_rows, consumed};
   }
   if (segment_ != nullptr && collocated_ != nullptr &&
@@ -103,8 +102,10 @@ void PictureParser::begin_ctu(int slice_id) {
   parsed_.map.ctu(place_.column, place_.row) = {slice_id, place_.tile};
   parsed_.filters.begin_ctu(place_.column, place_.row, *state_.header);
   state_.around = Neighbourhood(parsed_.map, place_.column, place_.row);
-  if (place_.starts_row()) state_.commands = &parsed_.commands(place_.row);
-  if (place_.column == 0) state_.commands->clear();
+  if (place_.starts_row()) {
+    state_.commands = &parsed_.commands(tile_row_);
+    state_.commands->restart(place_.column, place_.row);
+  }
   state_.commands->begin_ctu();
 }
 
@@ -178,12 +179,16 @@ void PictureParser::report(const char* damage) {
       invalid_data(damage, " at (", place_.column * size, ", ", place_.row * size, ")");
 }
 
-void PictureParser::finish_row(int row) {
-  const RowCommands& commands = parsed_.commands(row);
+void PictureParser::finish_row() {
+  const RowCommands& commands = *state_.commands;
   for (int identity = 1; identity <= coded_.references.count; ++identity) {
     if (commands.reference_rows[identity] > 0) parsed_.needed_references |= 1U << identity;
   }
-  workshop_.scheduler.advance(coded_.frame->parsed_rows, row + 1);
+  Scheduler& scheduler = workshop_.scheduler;
+  if (commands.end_column() == parsed_.map.ctu_columns()) {
+    scheduler.advance(coded_.frame->parsed_rows, commands.row + 1);
+  }
+  scheduler.advance(parsed_.written_rows, ++tile_row_);
 }
 
 }  // namespace tesela

@@ -21,7 +21,7 @@ class PictureParser final : public Task {
 
   /// Before it is submitted.
   void prepare();
-  /// Its last act is to raise Frame::parsed_rows to all rows.
+  /// Its last act is to raise ParsedPicture::written_rows to all rows.
   Wait run(int thread) override;
 
  private:
@@ -35,7 +35,7 @@ class PictureParser final : public Task {
   void conceal_ctu();
   void end_ctu();
   void report(const char* damage);
-  void finish_row(int row);
+  void finish_row();
 
   const ReceivedPicture& coded_;
   ParsedPicture& parsed_;
@@ -45,7 +45,8 @@ class PictureParser final : public Task {
   Contexts wavefront_contexts_{};
 
   TileLayout::Place place_;
-  int index_ = 0;  ///< Of `place_`, in coding order.
+  int index_ = 0;     ///< Of `place_`, in coding order.
+  int tile_row_ = 0;  ///< See ParsedPicture::commands.
   int next_segment_ = 0;
   const Segment* segment_ = nullptr;  ///< Null while there is nothing to read.
   bool is_slice_intact_ = false;      ///< Whether a dependent segment can follow.

@@ -11,8 +11,10 @@ namespace {
 int rows_parsed_ahead(const ActiveSets& sets, int threads) {
   // At high rates the commands of a row take more memory than its samples.
   constexpr int kWithThreads = 2;
-  // Tiles side by side complete no row until the last of them.
-  if (sets.pps.tiles.columns > 1) return sets.sps.ctu_rows();
+  // Tiles side by side complete no line until the last of them, so pictures hardly overlap unless
+  // their parsers run far ahead. Two threads are kept busy by the two tasks of one picture.
+  const int tile_columns = sets.pps.tiles.columns;
+  if (tile_columns > 1 && threads > 2) return tile_columns * sets.sps.ctu_rows();
   return threads > 1 ? kWithThreads : 1;
 }
 
@@ -27,16 +29,17 @@ void PictureTask::start() {
   parsed_.filters.begin_picture(sets.sps, sets.pps, parsed_.map);
   parsed_.ring_size = rows_parsed_ahead(sets, scheduler.threads());
   if (std::ssize(parsed_.ring) < parsed_.ring_size) parsed_.ring.resize(parsed_.ring_size);
+  parsed_.written_rows.reset();
   parsed_.consumed_rows.reset();
   parsed_.damage = {};
   parsed_.needed_references = 0;
   parser_.prepare();
-  row_ = 0;
+  tile_row_ = 0;
   finished_.reset();
 
   const int64_t priority = 2 * coded_.frame->number;
   scheduler.submit(parser_, priority);
-  scheduler.submit(*this, priority + 1, {&coded_.frame->parsed_rows, 1});
+  scheduler.submit(*this, priority + 1, {&parsed_.written_rows, 1});
 }
 
 Status PictureTask::finish() {
@@ -63,9 +66,10 @@ void PictureTask::release() {
 
 Wait PictureTask::run(int thread) {
   const Picture& picture = coded_.frame->output.picture;
-  for (; row_ < parsed_.map.ctu_rows(); ++row_) {
+  const int tile_rows = coded_.sets->pps.tiles.columns * parsed_.map.ctu_rows();
+  for (; tile_row_ < tile_rows; ++tile_row_) {
     if (const Wait wait = needs(); wait.progress != nullptr) return wait;
-    if (workshop_.should_yield(thread)) return {&coded_.frame->parsed_rows, row_ + 1};
+    if (workshop_.should_yield(thread)) return {&parsed_.written_rows, tile_row_ + 1};
     if (picture.format().bytes_per_sample() == 1) {
       rebuild_row<uint8_t>(thread);
     } else {
@@ -81,9 +85,8 @@ Wait PictureTask::run(int thread) {
 
 /// What the next row must wait for, if anything.
 Wait PictureTask::needs() {
-  const Progress& parsed_rows = coded_.frame->parsed_rows;
-  if (!parsed_rows.reached(row_ + 1)) return {&parsed_rows, row_ + 1};
-  const RowCommands& commands = parsed_.commands(row_);
+  if (!parsed_.written_rows.reached(tile_row_ + 1)) return {&parsed_.written_rows, tile_row_ + 1};
+  const RowCommands& commands = parsed_.commands(tile_row_);
   for (int i = 0; i < coded_.references.count; ++i) {
     const int lines = std::min(commands.reference_rows[i + 1], parsed_.map.height());
     const Progress& final_lines = coded_.references.frames[i]->final_lines;
@@ -97,15 +100,21 @@ void PictureTask::rebuild_row(int thread) {
   const InstructionSet set = workshop_.instruction_set;
   Frame& frame = *coded_.frame;
   Picture& picture = frame.output.picture;
-  const RowCommands& commands = parsed_.commands(row_);
-  workshop_.reconstructors[thread].get<Pixel>(set).reconstruct(*coded_.sets, parsed_.map, row_,
-                                                               commands, picture);
-  if (workshop_.exports_blocks) export_row(parsed_.map, row_, commands, frame.output);
-  workshop_.scheduler.advance(parsed_.consumed_rows, row_ + 1);
+  const RowCommands& commands = parsed_.commands(tile_row_);
+  const int row = commands.row;
+  const bool completes_row = commands.end_column() == parsed_.map.ctu_columns();
+  workshop_.reconstructors[thread].get<Pixel>(set).reconstruct(*coded_.sets, parsed_.map, commands,
+                                                               picture);
+  if (workshop_.exports_blocks) {
+    export_vectors(commands, frame.output.vectors);
+    if (completes_row) export_units(parsed_.map, row, frame.output.blocks);
+  }
+  workshop_.scheduler.advance(parsed_.consumed_rows, tile_row_ + 1);
+  if (!completes_row) return;
 
   Filters<Pixel>& filters = filters_.get<Pixel>(set);
-  int lines = filters.deblocker.filter_row(picture, parsed_.filters, row_);
-  if (coded_.sets->sps.sao) lines = filters.sao.filter_row(picture, parsed_.filters, row_);
+  int lines = filters.deblocker.filter_row(picture, parsed_.filters, row);
+  if (coded_.sets->sps.sao) lines = filters.sao.filter_row(picture, parsed_.filters, row);
   workshop_.scheduler.advance(frame.final_lines, lines);
 }
 

@@ -9,8 +9,8 @@
 
 namespace tesela {
 
-/// Decodes one picture at a time, as two tasks. Its PictureParser turns rows into commands. The job
-/// itself carries them out once the reference lines are there, and filters each row while it is in
+/// Decodes one picture at a time, as two tasks. Its PictureParser turns rows into commands. This
+/// task carries them out once the reference lines are there, and filters each row while it is in
 /// cache.
 class PictureTask final : private Task {
  public:
@@ -50,7 +50,7 @@ class PictureTask final : private Task {
   ParsedPicture parsed_;
   PictureParser parser_;
   ForEachPixel<Filters> filters_;
-  int row_ = 0;
+  int tile_row_ = 0;  ///< See ParsedPicture::commands.
   Progress finished_;
 };
 

@@ -32,18 +32,25 @@ Status Pipeline::retire_before(int64_t number) {
   while (retired_ < number) {
     PictureTask& oldest = job(retired_);
     TESELA_TRY(oldest.finish());
-    Frame& frame = *oldest.coded().frame;
-    const int poc = frame.poc;
-    if (!oldest.damage().ok() || oldest.inherits_damage()) frame.output.is_corrupt = true;
+    note_damage(oldest);
     oldest.release();
     ++retired_;
-    TESELA_TRY(on_damage_(poc, oldest.damage()));
   }
   return {};
 }
 
+void Pipeline::note_damage(PictureTask& finished) const {
+  const ReceivedPicture& coded = finished.coded();
+  Frame& frame = *coded.frame;
+  if (!finished.damage().ok() || finished.inherits_damage()) frame.output.is_corrupt = true;
+  const Status& cause = finished.damage().ok() ? coded.missing_reference : finished.damage();
+  frame.damage = cause.ok() ? cause : invalid_data("picture ", frame.poc, ": ", cause.message());
+  const bool will_be_error = on_damage_.stops() && coded.is_output;
+  if (!cause.ok() && !will_be_error) on_damage_.log(frame.damage);
+}
+
 void Pipeline::discard_all() {
-  // After a failure to allocate, a job may never end, and must keep what it points to.
+  // After a failure to allocate, a job never ends.
   for (; retired_ < started_ && job(retired_).finish().ok(); ++retired_) job(retired_).release();
 }
 

@@ -2,38 +2,14 @@
 
 #include <cstdint>
 #include <memory>
-#include <utility>
 #include <vector>
 
-#include "base/log.h"
 #include "base/status.h"
+#include "decoder/damage_policy.h"
 #include "decoder/decoder.h"
 #include "decoder/picture_task.h"
 
 namespace tesela {
-
-/// Damage is logged and concealed, unless the settings make it an error.
-class DamagePolicy {
- public:
-  DamagePolicy(const DecoderSettings& settings, Logger log)
-      : log_(std::move(log)), stops_(settings.stop_on_damage) {}
-
-  /// What is left of `status` for the caller.
-  Status operator()(Status status) const {
-    if (stops_ || status.kind() != ErrorKind::invalid_data) return status;
-    log_(LogLevel::error, status.message());
-    return {};
-  }
-  /// For damage that is known to lie in one picture.
-  Status operator()(int poc, const Status& status) const {
-    if (status.kind() != ErrorKind::invalid_data) return status;
-    return (*this)(invalid_data("picture ", poc, ": ", status.message()));
-  }
-
- private:
-  Logger log_;
-  bool stops_;
-};
 
 /// The pictures in flight. They are numbered, started and retired in decoding order, all on the
 /// calling thread.
@@ -56,7 +32,7 @@ class Pipeline {
   bool is_too_recent(const Frame& frame) const {
     return frame.number >= retired_ && started_ - frame.number < std::ssize(jobs_);
   }
-  /// Completes `frame` and all before it, and reports their damage.
+  /// Completes `frame` and all before it, and notes their damage.
   Status complete(const Frame& frame) { return retire_before(frame.number + 1); }
   /// Lets all pictures end, without a word on their damage.
   void discard_all();
@@ -64,6 +40,7 @@ class Pipeline {
  private:
   PictureTask& job(int64_t number) { return *jobs_[number % jobs_.size()]; }
   Status retire_before(int64_t number);
+  void note_damage(PictureTask& finished) const;
 
   const DamagePolicy& on_damage_;
   DecoderWorkshop workshop_;

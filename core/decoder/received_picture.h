@@ -36,18 +36,22 @@ struct ReceivedPicture {
   /// The first `segment_count` are in use, in coding order; the rest are kept for their memory.
   std::vector<std::unique_ptr<Segment>> segments;
   int segment_count = 0;
+  bool is_output = true;
+  Status missing_reference;
   std::optional<PictureHash> hash;  ///< Only if it is to be verified.
 };
 
 /// What parsing hands to reconstruction.
 struct ParsedPicture {
-  RowCommands& commands(int row) { return ring[row % ring_size]; }
+  /// The rows of all tiles are counted in coding order.
+  RowCommands& commands(int tile_row) { return ring[tile_row % ring_size]; }
 
   BlockMap map;
   FilterMap filters;
   /// Parsing runs at most `ring_size` rows ahead, which keeps the commands small and in cache.
   std::vector<RowCommands> ring;
   int ring_size = 1;
+  Progress written_rows;
   Progress consumed_rows;
 
   Status damage;  ///< The first that was found.

@@ -9,6 +9,9 @@ namespace {
 
 /// The highest level allows 600.
 constexpr int kMaxSegments = 16384;
+/// A Tesela packet holds one for each level of the pyramid; an HEVC one has a frame or two fields.
+constexpr int kMaxPicturesInPacket = 16;
+constexpr int64_t kLargestPictureFromNothing = int64_t{4096} * 2304;
 
 PictureType picture_type(SliceType type) {
   if (type == SliceType::i) return PictureType::intra;
@@ -35,43 +38,41 @@ void StreamDecoder::LastingMessages::update(const SeiMessages& messages) {
 }
 
 Status StreamDecoder::set_header(std::span<const uint8_t> header) {
-  return guarded([&]() -> Status {
-    TESELA_TRY(read_header(header));
-    header_messages_ = {};
-    header_messages_.update(messages_);
-    return {};
-  });
+  TESELA_TRY(read_header(header));
+  header_messages_ = {};
+  header_messages_.update(messages_);
+  return {};
 }
 
 Status StreamDecoder::send(std::span<const uint8_t> packet, const PacketStamp& stamp) {
-  return guarded([&] {
-    is_draining_ = false;
-    stamp_ = stamp;
-    Status status = read_packet(packet);
-    end_picture();
-    Status earlier = std::exchange(earlier_damage_, {});
-    return status.ok() ? earlier : status;
-  });
+  is_draining_ = false;
+  stamp_ = stamp;
+  packet_size_ = packet.size();
+  pictures_in_packet_ = 0;
+  Status status = read_packet(packet);
+  end_picture();
+  return status;
 }
 
 Status StreamDecoder::drain() {
-  return guarded([&] {
-    is_draining_ = true;
-    buffer_.end_sequence(false);
-    order_.interrupt();
-    return Status();
-  });
+  is_draining_ = true;
+  buffer_.end_sequence(false);
+  order_.interrupt();
+  return {};
 }
 
 Status StreamDecoder::receive(std::shared_ptr<const DecodedPicture>& picture) {
   picture.reset();
-  return guarded([&]() -> Status {
-    const Frame* next = buffer_.next_output();
-    if (next == nullptr || (!is_draining_ && pipeline_.is_too_recent(*next))) return {};
-    TESELA_TRY(pipeline_.complete(*next));
-    picture = {buffer_.take_output(), &next->output};
-    return {};
-  });
+  const Frame* next = buffer_.next_output();
+  if (next == nullptr || (!is_draining_ && pipeline_.is_too_recent(*next))) return {};
+  TESELA_TRY(pipeline_.complete(*next));
+  const std::shared_ptr<const Frame> frame = buffer_.take_output();
+  if (on_damage_.stops()) {
+    TESELA_TRY(frame->damage);
+    if (frame->output.is_corrupt) return invalid_data("a picture depends on damaged data");
+  }
+  picture = {frame, &frame->output};
+  return {};
 }
 
 void StreamDecoder::flush() {
@@ -108,12 +109,13 @@ void StreamDecoder::read_messages(std::span<const uint8_t> payload, NalType type
   if (type == NalType::prefix_sei) {
     status = read_sei(payload, type, sets_.latest_sps(), messages_);
   } else {
+    // The picture's user data goes along, since it counts towards the limit.
     SeiMessages suffix;
+    auto& user_data = coded_->frame->output.metadata.user_data;
+    suffix.metadata.user_data.swap(user_data);
     status = read_sei(payload, type, &coded_->sets->sps, suffix);
+    suffix.metadata.user_data.swap(user_data);
     if (settings_.verify_hashes && suffix.hash) coded_->hash = suffix.hash;
-    for (std::vector<uint8_t>& data : suffix.metadata.user_data) {
-      coded_->frame->output.metadata.user_data.push_back(std::move(data));
-    }
   }
   if (!status.ok()) log_(LogLevel::warning, status.message());
 }
@@ -169,20 +171,37 @@ Status StreamDecoder::begin_picture(const NalHeader& nal, std::shared_ptr<const 
     return {};
   }
 
-  if (Status retired = pipeline_.make_room(); !retired.ok()) {
-    if (retired.kind() != ErrorKind::invalid_data) return retired;
-    earlier_damage_ = std::move(retired);
-  }
+  TESELA_TRY(check_limits(sps));
+  TESELA_TRY(pipeline_.make_room());
   ReceivedPicture& coded = pipeline_.next();
   const Status found = buffer_.apply_reference_sets(sps, header_, position.poc, coded.references);
   coded.frame = buffer_.add(sps, position.poc, header_.output && sps.codec == Codec::hevc);
   describe_picture(nal, sps, std::move(messages), coded.frame->output);
   coded.sets = std::move(sets);
-  coded_ = &coded;
-  on_picture(position, coded.frame);
+  coded.is_output = header_.output;
   // An intra picture may name references for the sake of pictures that are not there either.
   const bool expects_gaps = is_irap(nal.type) || skip_ >= SkipPictures::bipredicted;
-  return expects_gaps ? Status() : on_damage_(position.poc, found);
+  coded.missing_reference = expects_gaps ? Status() : found;
+  coded_ = &coded;
+  on_picture(position, coded.frame);
+  return {};
+}
+
+/// Keeps a few bytes from claiming much memory.
+Status StreamDecoder::check_limits(const Sps& sps) {
+  if (++pictures_in_packet_ > kMaxPicturesInPacket) {
+    return unsupported("a packet holds more than ", kMaxPicturesInPacket, " pictures");
+  }
+  // With nothing to refer to, a picture is intra, and each CTU's mode has a bin that costs a bit.
+  const PictureFormat& format = sps.format;
+  const bool is_too_short =
+      !buffer_.holds_picture_for(sps) && 8 * packet_size_ < static_cast<size_t>(sps.ctu_count());
+  if (is_too_short && int64_t{format.width} * format.height > kLargestPictureFromNothing) {
+    return unsupported("a picture of ", format.width, "x", format.height,
+                       " is refused: ", packet_size_,
+                       " bytes cannot hold it, and it is too large to conceal");
+  }
+  return {};
 }
 
 void StreamDecoder::describe_picture(const NalHeader& nal, const Sps& sps, SeiMessages&& messages,

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <new>
 #include <optional>
 #include <span>
 
@@ -68,21 +67,11 @@ class StreamDecoder : public Decoder {
   virtual void on_picture(const PictureOrder::Position& /*position*/,
                           const std::shared_ptr<Frame>& /*frame*/) {}
 
-  /// A failure to allocate leaves a picture half made, so it is final.
-  template <typename Action>
-  Status guarded(Action action) {
-    try {
-      if (!is_out_of_memory_) return action();
-    } catch (const std::bad_alloc&) {
-      is_out_of_memory_ = true;
-    }
-    return Status(ErrorKind::out_of_resources);
-  }
-
   Status read_segment_header(BitReader& bits, const NalHeader& nal,
                              std::shared_ptr<const ActiveSets>& sets);
   bool continues_picture(const NalHeader& nal, const ActiveSets& sets) const;
   Status begin_picture(const NalHeader& nal, std::shared_ptr<const ActiveSets> sets);
+  Status check_limits(const Sps& sps);
   void describe_picture(const NalHeader& nal, const Sps& sps, SeiMessages&& messages,
                         DecodedPicture& picture);
   Status add_segment(Rbsp& unit, size_t data_size);
@@ -99,7 +88,6 @@ class StreamDecoder : public Decoder {
   std::optional<StreamInfo> stream_;
   SkipPictures skip_ = SkipPictures::none;
   bool is_draining_ = false;
-  bool is_out_of_memory_ = false;
 
   SeiMessages messages_;  ///< For the next picture.
   LastingMessages header_messages_;
@@ -111,7 +99,8 @@ class StreamDecoder : public Decoder {
 
   // Of the packet and the unit being read.
   PacketStamp stamp_;
-  Status earlier_damage_;  ///< Of a picture before this packet, which must not cost the packet.
+  size_t packet_size_ = 0;
+  int pictures_in_packet_ = 0;
   SliceHeader header_;
 };
 

@@ -9,10 +9,6 @@ namespace tesela {
 Status InputChecker::change_rate(RateTarget rate) {
   const EncoderSettings& settings = config_.settings;
   const RateTarget first = settings.rate_target();
-  if ((rate.average > 0) != (first.average > 0) || (rate.peak > 0) != (first.peak > 0)) {
-    return invalid_argument("bitrate and vbv-maxrate can only be changed if they were set at open");
-  }
-  if (settings.pass > 0) return invalid_argument("the rate cannot be changed in one of two passes");
   if (settings.signals_hrd && (rate.peak != first.peak || rate.buffer != first.buffer)) {
     return invalid_argument("vbv-maxrate and vbv-bufsize cannot be changed, since hrd states them");
   }

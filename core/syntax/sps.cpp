@@ -61,8 +61,10 @@ void describe_format(FieldCoder& io, Sps& sps) {
   if (format.chroma == ChromaFormat::yuv444) {
     io.flag("separate_colour_plane_flag", sps.separate_colour_planes);
   }
-  io.ue("pic_width_in_luma_samples", format.width, {0, kMaxPictureSide});
-  io.ue("pic_height_in_luma_samples", format.height, {0, kMaxPictureSide});
+  // Wider than the limit, so that a refusal can name the size.
+  constexpr Range kSides{0, 1 << 28};
+  io.ue("pic_width_in_luma_samples", format.width, kSides);
+  io.ue("pic_height_in_luma_samples", format.height, kSides);
   if (sps.codec == Codec::tesela) {
     io.ue("crop_right", sps.conformance_window.right, {0, std::max(format.width - 1, 0)});
     io.ue("crop_bottom", sps.conformance_window.bottom, {0, std::max(format.height - 1, 0)});
@@ -230,6 +232,10 @@ Status read_sps(std::span<const uint8_t> rbsp, Sps& sps, Codec codec) {
   if (codec == Codec::tesela)
     TESELA_TRY(read_sequence_start(bits, kKnownToolFlags, sps.tool_flags));
   describe_body(io, sps);
+  if (std::max(sps.format.width, sps.format.height) > kMaxPictureSide) {
+    return unsupported("a picture of ", sps.format.width, "x", sps.format.height,
+                       " exceeds the limit of ", kMaxPictureSide, " on a side");
+  }
   TESELA_TRY(io.status());
   // An unused depth must not decide the sample type.
   if (sps.format.chroma == ChromaFormat::grey) sps.format.chroma_depth = sps.format.luma_depth;

@@ -270,7 +270,7 @@ TEST_F(Api, ARateChangeInTwoPassesIsRefusedAtOnce) {
 }
 
 TEST_F(Api, OnePacketMayHoldSeveralPictures) {
-  constexpr int kPictures = 20;
+  constexpr int kPictures = 16;
   open_both("lossless");
   for (int time = 0; time < kPictures; ++time) {
     const std::vector<uint8_t> samples = samples_at(time);

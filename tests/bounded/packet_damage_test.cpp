@@ -58,7 +58,8 @@ class PacketDamage : public testing::Test {
   bool decode(const Payload& packet) {
     messages.clear();
     EXPECT_TRUE(decoder->send(packet, {}).ok() && decoder->receive(decoded).ok());
-    EXPECT_TRUE(decoded && decoded->is_corrupt == !messages.empty()) << messages;
+    const bool is_unharmed = messages.empty() || messages.starts_with("a packet is lost");
+    EXPECT_TRUE(decoded && decoded->is_corrupt != is_unharmed) << messages;
     return !messages.empty();
   }
 

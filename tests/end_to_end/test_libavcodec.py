@@ -21,7 +21,7 @@ def long_clip(path, codec):
                   codec)
 
 
-@pytest.mark.parametrize("pictures", [2, 50])
+@pytest.mark.parametrize("pictures", [2, 15])
 def test_packets_with_several_pictures_lose_none_and_pile_none_up(tmp_path, pictures):
     errors, early, total = decode_packets(TESELA, long_clip(tmp_path / "x.hevc", TESELA),
                                           str(pictures))

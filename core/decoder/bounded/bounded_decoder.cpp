@@ -9,7 +9,7 @@
 #include "bounded/slice_framing.h"
 #include "coding/picture_hash.h"
 #include "decoder/bounded/picture_decoder.h"
-#include "decoder/pipeline.h"
+#include "decoder/damage_policy.h"
 #include "syntax/packet.h"
 
 namespace tesela::bounded {
@@ -62,7 +62,7 @@ class BoundedDecoder final : public Decoder {
     decoded->stamp = stamp;
     decoded->is_corrupt = !status.ok() || !framing.ok();
     ready_.push_back(decoded);
-    return {};
+    return status.ok() ? on_damage_(pictures_->gap()) : Status();
   }
 
   Status receive(std::shared_ptr<const DecodedPicture>& picture) override {

@@ -36,6 +36,7 @@ Status PictureDecoder::decode(std::span<const uint8_t> payload,
   Status status = report(is_framed);
   has_damaged_references_ |=
       std::ranges::count(slices_, Outcome::decoded, &Slice::outcome) < layout_.slices;
+  gap_ = find_gap();
   if (header_ || due_) due_ = number_after(header_ ? header_->number : *due_);
   return status;
 }
@@ -79,11 +80,12 @@ Status PictureDecoder::report(bool is_framed) const {
   if (count(Outcome::out_of_step) > 0) {
     return invalid_data("a picture is predicted from one that is missing");
   }
-  if (header_ && due_ && header_->number != *due_ && header_->number != kFirstPicture) {
-    return invalid_data("a packet is lost: picture ", header_->number, " comes in place of ",
-                        *due_);
-  }
   return is_framed ? Status() : invalid_data("the size of a slice is damaged; no sample is lost");
+}
+
+Status PictureDecoder::find_gap() const {
+  if (!header_ || !due_ || header_->number == *due_ || header_->number == kFirstPicture) return {};
+  return invalid_data("a packet is lost: picture ", header_->number, " comes in place of ", *due_);
 }
 
 void PictureDecoder::decode_slice(int index, int thread) {

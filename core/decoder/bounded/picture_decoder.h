@@ -26,6 +26,8 @@ class PictureDecoder {
   void skip() { due_.reset(); }
   /// Of the last picture.
   bool is_key() const { return header_ && header_->is_key(); }
+  /// Whether a packet was lost before the last picture, which need not have harmed that.
+  const Status& gap() const { return gap_; }
   /// Those into the nearest reference; null if the slice had none.
   const Grid<Vector>* vectors(int slice) const {
     return slices_[slice].has_motion ? slices_[slice].state.motion.data() : nullptr;
@@ -55,6 +57,7 @@ class PictureDecoder {
   Outcome read_slice(int index, Worker& worker);
   bool read_plane(const SliceJob& job, int plane, AnsDecoder& ans, Worker& worker) const;
   Status report(bool is_framed) const;
+  Status find_gap() const;
 
   const PictureFormat format_;
   const Layout layout_;
@@ -70,6 +73,7 @@ class PictureDecoder {
   // Of the picture being decoded.
   std::vector<std::span<const uint8_t>> bodies_;
   Picture* picture_ = nullptr;
+  Status gap_;
   std::optional<SliceHeader> header_;  ///< That on which most slices agree.
 };
 

@@ -359,10 +359,10 @@ TeselaStatus tesela_decoder_set_header(TeselaDecoder* decoder, const uint8_t* da
 const TeselaVideo* tesela_decoder_video(TeselaDecoder* decoder);
 
 /** Copies a packet into the decoder; NULL ends the input. The data needs no padding. An HEVC packet
- * must not end within a picture; if it holds several, they all get its times. It may wait for the
+ * must not end within a picture; it may hold up to 16, which all get its times. It may wait for the
  * decoder's threads, but never refuses for lack of room: pictures queue up until you receive them.
- * After TESELA_ERROR_INVALID_DATA, from this function or from receive, you may go on with the next
- * packet. */
+ * After TESELA_ERROR_INVALID_DATA or TESELA_ERROR_UNSUPPORTED, from this function or from receive,
+ * you may go on. With `stop-on-damage`, receive gives an error in place of each damaged picture. */
 TeselaStatus tesela_decoder_send(TeselaDecoder* decoder, const TeselaPacket* packet);
 /** Gives the next picture in output order, which you must release, and must not write to.
  * With TESELA_NEED_INPUT, TESELA_END or an error, `*picture` is NULL. It may wait. */
