@@ -19,6 +19,12 @@ has_plugin = avcodec.found()
 plugin_install_dir = get_option('libdir') / 'tesela'
 doc_install_dir = get_option('datadir') / 'doc/tesela'
 
+if get_option('fuzzers')
+  # Tracing comparisons costs much, and says little about a stream of bits.
+  add_project_arguments('-fsanitize=fuzzer-no-link', '-fno-sanitize-coverage=trace-cmp',
+    language: 'cpp')
+endif
+
 subdir('core')
 if has_plugin
   subdir('libavcodec_ext')

@@ -1,8 +1,11 @@
 gtest = dependency('gtest', main: true, include_type: 'system')
 test_includes = include_directories('.')
 
+subdir('support')
+
 unit_tests = {}
-foreach layer : ['base', 'bitstream', 'dsp', 'syntax', 'coding', 'bounded', 'decoder', 'encoder', 'api']
+foreach layer : ['base', 'bitstream', 'dsp', 'syntax', 'coding', 'bounded', 'decoder', 'encoder', 'api',
+                 'failures']
   subdir(layer)
 endforeach
 
@@ -11,8 +14,7 @@ foreach layer, sources : unit_tests
     # Optimising the tests themselves costs more time than it saves.
     test(layer,
       executable(layer + '_test', sources,
-        include_directories: test_includes,
-        dependencies: [core, gtest],
+        dependencies: [test_support, gtest],
         override_options: ['optimization=0']),
       timeout: 600)
   endif
@@ -21,6 +23,7 @@ endforeach
 subdir('arm')
 if has_plugin
   subdir('generator')
+  subdir('fuzz')
   subdir('end_to_end')
   subdir('install')
 endif

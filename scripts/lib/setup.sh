@@ -111,6 +111,19 @@ build_everything() {
   exclusively compile all
 }
 
+# Runs the unit tests, then pytest with the given arguments, and prints one total.
+run_tests() {
+  local unit_log=$build/meson-logs/testlog.json
+  local pytest_log=$build/meson-logs/pytest.xml
+  rm -f -- "$unit_log" "$pytest_log"
+  local status=0
+  meson test -C "$build" --no-rebuild --print-errorlogs || status=1
+  TESELA_BUILD_DIR=$build "$python" -m pytest --quiet --numprocesses "$(nproc)" \
+    --junitxml="$pytest_log" "$@" || status=1
+  "$python" "$root/scripts/lib/tally.py" "$unit_log" "$pytest_log" || status=1
+  return "$status"
+}
+
 # Programs started from here on have the plugin.
 load_plugin() {
   # shellcheck source=launcher/preload.sh

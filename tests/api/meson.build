@@ -1,7 +1,7 @@
 unit_tests += {'api': files(
   'api_test.cpp',
   'option_test.cpp',
-  'round_trip.cpp',
+  'recovery_test.cpp',
   'tesela_stream_test.cpp',
   'tool_switch_test.cpp',
 )}

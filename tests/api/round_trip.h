@@ -1,51 +1,31 @@
 #pragma once
 
-#include <cstdint>
+#include <gtest/gtest.h>
+
+#include <numeric>
 #include <string>
 #include <vector>
 
-#include "tesela/tesela.h"
+#include "support/coding.h"
 
-// Takes synthetic video through the Tesela format with the C API.
+// Takes synthetic video through the Tesela format.
 
 namespace tesela {
 
-using Bytes = std::vector<uint8_t>;
-
-/// Shapes that move in different ways over a fading texture.
-struct Clip {
-  int width = 72;
-  int height = 40;
-  TeselaChroma chroma = TESELA_CHROMA_420;
-  int depth = 8;
-  int pictures = 20;
-  unsigned seed = 0;
-  bool has_captions = false;  ///< One triplet for each picture, which ends in its time.
-};
-
-struct Encoded {
-  Bytes header;
-  std::vector<Bytes> packets;
-  std::vector<uint32_t> flags;
-  std::vector<Bytes> reconstructions;  ///< The visible samples of all planes.
-};
-
 /// Picture n has the time n. Checks that packet n has it too, as pts and dts.
-Encoded encode(const Clip& clip, const std::string& options);
+inline Encoded encode(const Clip& clip, const std::string& options) {
+  Encoded result = encode_clip(TESELA_CODEC_TESELA, clip, options);
+  EXPECT_EQ(result.error, "");
+  std::vector<int64_t> times(clip.pictures);
+  std::iota(times.begin(), times.end(), 0);
+  EXPECT_EQ(result.pts, times);
+  EXPECT_EQ(result.dts, times);
+  return result;
+}
 
-struct Decoded {
-  std::vector<Bytes> pictures;
-  std::vector<int64_t> times;
-  std::vector<bool> is_corrupt;
-  Bytes captions;        ///< Of all pictures.
-  std::string messages;  ///< Those that were logged, and those of errors.
-  TeselaStatus first_error = TESELA_OK;
-};
-
-using DecoderOptions = std::vector<std::pair<std::string, std::string>>;
-
-/// Packet n gets the time n; an empty one stands for one that is lost. Hashes are verified.
-Decoded decode(const std::vector<Bytes>& packets, const DecoderOptions& options = {},
-               const Bytes& header = {});
+inline Decoded decode(const std::vector<Bytes>& packets, const DecoderOptions& options = {},
+                      const Bytes& header = {}) {
+  return decode_packets(TESELA_CODEC_TESELA, packets, options, header);
+}
 
 }  // namespace tesela

@@ -18,10 +18,6 @@ const Encoded& stream() {
   return encoded;
 }
 
-bool mentions(const Decoded& decoded, const char* words) {
-  return decoded.messages.find(words) != std::string::npos;
-}
-
 /// A picture is right for its time, or flagged; and all is right from the second key picture on.
 void expect_honest(const Decoded& decoded) {
   for (size_t i = 0; i < decoded.pictures.size(); ++i) {
@@ -96,7 +92,7 @@ TEST(TeselaStream, DamageCanBeAnError) {
   packets[1].back() ^= 1;
   const Decoded decoded = decode(packets, {{"stop-on-damage", "1"}});
   EXPECT_EQ(decoded.first_error, TESELA_ERROR_INVALID_DATA);
-  EXPECT_TRUE(mentions(decoded, "CRC"));
+  EXPECT_TRUE(decoded.mentions("CRC"));
 }
 
 TEST(TeselaStream, ALostPacketIsReported) {
@@ -147,7 +143,7 @@ TEST(TeselaStream, ANewerOneGivesAMessageAndNoPicture) {
       rewritten(packets[kSecondKey], [](Bytes& unit, PacketWriter& /*writer*/) { ++unit[1]; });
   const Decoded decoded = decode(packets);
   EXPECT_EQ(decoded.first_error, TESELA_ERROR_UNSUPPORTED);
-  EXPECT_TRUE(mentions(decoded, "a newer Tesela is needed"));
+  EXPECT_TRUE(decoded.mentions("a newer Tesela is needed"));
   EXPECT_EQ(decoded.pictures.size(), kSecondKey);
 }
 
@@ -165,8 +161,8 @@ TEST(TeselaStream, EachKindOfSequenceRefusesALaterVersionOrTool) {
       for (const Bytes& header : {Bytes(), encoded.header}) {
         const Decoded decoded = decode(packets, {}, header);
         EXPECT_EQ(decoded.first_error, TESELA_ERROR_UNSUPPORTED);
-        EXPECT_TRUE(mentions(decoded, "a newer Tesela is needed")) << decoded.messages;
-        EXPECT_TRUE(mentions(decoded, start[0] == 2 ? "version 2" : "tool flag 7"));
+        EXPECT_TRUE(decoded.mentions("a newer Tesela is needed")) << decoded.messages;
+        EXPECT_TRUE(decoded.mentions(start[0] == 2 ? "version 2" : "tool flag 7"));
         EXPECT_TRUE(decoded.pictures.empty());
       }
     }
@@ -181,7 +177,7 @@ TEST(TeselaStream, UnknownUnitsAreRefusedUnlessIgnorable) {
     });
     return decode(packets);
   };
-  EXPECT_TRUE(mentions(with_unit(23), "a newer Tesela is needed"));
+  EXPECT_TRUE(with_unit(23).mentions("a newer Tesela is needed"));
   EXPECT_EQ(with_unit(31).messages, "");
   EXPECT_TRUE(with_unit(24).pictures == stream().reconstructions);
 }

@@ -21,8 +21,10 @@ TESELA = "hevc_tesela"
 CODECS = [TESELA, "tesela"]
 
 STOCK = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
+# The library of the sanitiser that the build has, if any. It must be loaded first.
+SANITIZER = os.environ.get("TESELA_SANITIZER", "")
 PLUGIN = {**STOCK, "LD_LIBRARY_PATH": str(BUILD / "libavcodec_ext"),
-          "LD_PRELOAD": "libtesela_plugin.so"}
+          "LD_PRELOAD": f"{SANITIZER}:libtesela_plugin.so".lstrip(":")}
 ROUTE = {**STOCK, "PATH": f"{BUILTIN}/bin:{STOCK['PATH']}"} if BUILTIN else PLUGIN
 
 _BANNER = subprocess.check_output(["ffmpeg", "-version"], env=ROUTE, text=True)
