@@ -127,7 +127,7 @@ TEST(Headers, ErrorsNameTheFieldAndItsValue) {
             "SPS: pic_width_in_luma_samples is 644, not a multiple of 8");
   sps.format.width = 16392;
   EXPECT_EQ(write_sps(sps, bits).message(),
-            "SPS: pic_width_in_luma_samples is 16392, outside 0 to 16384");
+            "SPS: pic_width_in_luma_samples is 16392, outside 8 to 16384");
 }
 
 TEST(Sps, UnsupportedProfilesAreNamed) {
