@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from tools import BUILD, ROOT, STOCK, ffmpeg, plugin_only, run, source
+from tools import BUILD, ROOT, STOCK, ffmpeg, plugin_only, run, source, unsanitized
 
-pytestmark = plugin_only
+pytestmark = [plugin_only, unsanitized]
 
 
 @pytest.fixture

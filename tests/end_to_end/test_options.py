@@ -3,7 +3,7 @@
 import pytest
 
 from lib.options_doc import options, with_current_tables
-from tools import BUILD, ROOT, TESELA, ffmpeg, refuses_format, run, source
+from tools import BUILD, ROOT, TESELA, ffmpeg, refuses_format, run, source, unsanitized
 
 LIBRARY = BUILD / "core/libtesela.so"
 
@@ -15,12 +15,14 @@ def refusal(arguments, video=None):
     return [line for line in done.log.splitlines() if line.startswith(f"[{TESELA}")]
 
 
+@unsanitized
 def test_the_doc_is_in_step_with_the_table():
     page = (ROOT / "docs/options.md").read_text()
     assert "| `crf` |" in page
     assert page == with_current_tables(page, LIBRARY), "run scripts/update-options-doc"
 
 
+@unsanitized
 def test_ffmpeg_help_has_every_option():
     text = run(f"ffmpeg -h encoder={TESELA}").stdout
     assert [option.name for option in options(LIBRARY, "encoder") if option.help not in text] == []

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tools import (AVCODEC_MAJOR, BUILD, PLUGIN, RELEASE, ROOT, STOCK, TESELA, checksums,
-                   encode_x265, ffmpeg, plugin_only, run, source)
+                   encode_x265, ffmpeg, plugin_only, run, source, unsanitized)
 
 pytestmark = plugin_only
 
@@ -19,6 +19,7 @@ def test_lists_gain_our_codecs_and_lose_nothing(program, listing):
     assert [line.split()[1] for line in ours if b"tesela" in line] == [TESELA.encode(), b"tesela"]
 
 
+@unsanitized
 def test_defaults_stay(tmp_path):
     log = ffmpeg("-i", encode_x265(tmp_path / "in.mp4"), "-c:v hevc -frames:v 1",
                  tmp_path / "out.mkv", level="info").log
@@ -30,6 +31,7 @@ def test_other_encoders_keep_options_that_ours_also_has():
     assert ffmpeg(*command).stdout == ffmpeg(*command, env=STOCK).stdout
 
 
+@unsanitized
 def test_a_shell_loads_nothing_but_the_small_library():
     done = run("sh -c", ["cat /proc/$$/maps; true"])
     assert done.log == ""
@@ -38,6 +40,7 @@ def test_a_shell_loads_nothing_but_the_small_library():
         assert heavy not in done.stdout
 
 
+@unsanitized
 def test_libavcodec_that_is_loaded_privately_gets_the_codecs():
     script = f"""
 import ctypes
@@ -79,6 +82,7 @@ def test_a_plugin_that_was_built_for_another_version_says_so(tmp_path):
     assert f"has FFmpeg {RELEASE}, but the plugin was built for another version" in message
 
 
+@unsanitized
 def test_run_script_leaves_input_output_and_status_to_the_command(tmp_path):
     (tmp_path / "link to run").symlink_to(ROOT / "scripts/run")
     command = 'cat; echo "$1"; ffmpeg -v quiet -encoders | grep -c hevc_tesela; exit 7'

@@ -34,6 +34,8 @@ ROUTE_NAME = f"{'builtin' if BUILTIN else 'plugin'}-{RELEASE}"
 IS_FFMPEG_5 = AVCODEC_MAJOR == 59
 
 plugin_only = pytest.mark.skipif(bool(BUILTIN), reason="this is about the plugin")
+unsanitized = pytest.mark.skipif(bool(SANITIZER),
+                                 reason="a sanitiser would judge Python, a shell or x265")
 since_ffmpeg_7 = pytest.mark.skipif(IS_FFMPEG_5, reason="FFmpeg 5.1 has no such feature")
 
 
