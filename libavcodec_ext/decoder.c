@@ -25,6 +25,7 @@ typedef struct DecoderContext {
   PacketHistory history;
   bool input_has_ended;
   AVFifo* waiting;      ///< Of pointers to TeselaPicture, in output order.
+  int64_t allowance;    ///< How many of them may go out before the next packet.
   int64_t latest_turn;  ///< That of the latest frame, see turn_of; -1 before the first.
 } DecoderContext;
 
@@ -153,6 +154,7 @@ static int take_input(AVCodecContext* context) {
     result = check(context, tesela_decoder_send(self->decoder, NULL));
   } else {
     TRY(result);
+    ++self->allowance;
     result = send_packet(context, self->packet);
     av_packet_unref(self->packet);
   }
@@ -173,10 +175,14 @@ static bool is_overfull(const DecoderContext* self) {
   return av_fifo_can_read(self->waiting) > kMaxWaitingPictures;
 }
 
-static bool has_due_picture(const DecoderContext* self) {
-  const TeselaPicture* next = NULL;
-  if (av_fifo_peek(self->waiting, (void*)&next, 1, 0) < 0) return false;
-  return turn_of(self, next) < self->history.count || self->input_has_ended || is_overfull(self);
+/// As far as possible there is one frame for each packet: where a file has no timestamps, ffmpeg
+/// 5.1 lets its clock run on for each further one. A packet that gave an error keeps its claim.
+static bool has_due_picture(DecoderContext* self) {
+  if (av_fifo_can_read(self->waiting) == 0) {
+    self->allowance = 0;
+    return false;
+  }
+  return self->allowance > 0 || self->input_has_ended || is_overfull(self);
 }
 
 static int export_side_data(AVCodecContext* context, const TeselaPicture* picture,
@@ -213,9 +219,10 @@ static void release_picture(void* opaque, av_unused uint8_t* data) {
 }
 
 static int give_picture(AVCodecContext* context, AVFrame* frame) {
-  const DecoderContext* self = context->priv_data;
+  DecoderContext* self = context->priv_data;
   const TeselaPicture* picture = NULL;
   TRY(av_fifo_read(self->waiting, (void*)&picture, 1));
+  if (self->allowance > 0) --self->allowance;
   AVBufferRef* owner = av_buffer_create(NULL, 0, release_picture, (void*)picture, 0);
   if (!owner) {
     tesela_picture_release(picture);
@@ -228,7 +235,7 @@ static int give_picture(AVCodecContext* context, AVFrame* frame) {
 
 /// Input comes first, since a program that gets an error may send again without receiving.
 static int receive_frame(AVCodecContext* context, AVFrame* frame) {
-  const DecoderContext* self = context->priv_data;
+  DecoderContext* self = context->priv_data;
   for (;;) {
     const int taken = self->input_has_ended || is_overfull(self) ? 0 : take_input(context);
     if (taken != AVERROR(EAGAIN)) TRY(taken);
@@ -256,6 +263,7 @@ static void flush(AVCodecContext* context) {
   check(context, tesela_decoder_flush(self->decoder));
   drop_pending(self);
   self->input_has_ended = false;
+  self->allowance = 0;
   self->latest_turn = -1;
 }
 

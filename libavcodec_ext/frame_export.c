@@ -102,8 +102,10 @@ int ff_tesela_export_video(const TeselaVideo* video, AVCodecContext* context) {
   const bool is_usable = av_image_check_sar(video->width, video->height, aspect) == 0;
   context->sample_aspect_ratio = is_usable ? aspect : av_make_q(0, 1);
   if (video->frame_rate.numerator > 0 && video->frame_rate.denominator > 0) {
-    av_reduce(&context->framerate.num, &context->framerate.den, video->frame_rate.numerator,
-              video->frame_rate.denominator, INT_MAX);
+    AVRational rate;
+    av_reduce(&rate.num, &rate.den, video->frame_rate.numerator, video->frame_rate.denominator,
+              INT_MAX);
+    set_decoded_frame_rate(context, rate);
   }
   return 0;
 }

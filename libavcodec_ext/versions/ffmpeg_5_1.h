@@ -92,6 +92,12 @@ static inline void set_frame_origin(AVFrame* frame, int64_t position, int size) 
   frame->pkt_size = size;
 }
 
+/// libavformat takes the rate of a raw stream from the time base.
+static inline void set_decoded_frame_rate(AVCodecContext* context, AVRational rate) {
+  context->framerate = rate;
+  context->time_base = av_inv_q(av_mul_q(rate, av_make_q(context->ticks_per_frame, 1)));
+}
+
 static inline int ticks_per_frame(const AVCodecContext* context) {
   return context->ticks_per_frame;
 }

@@ -114,6 +114,10 @@ static inline void set_frame_origin(AVFrame* frame, int64_t position, int size) 
   AV_NOWARN_DEPRECATED(frame->pkt_pos = position; frame->pkt_size = size;)
 }
 
+static inline void set_decoded_frame_rate(AVCodecContext* context, AVRational rate) {
+  context->framerate = rate;
+}
+
 static inline int ticks_per_frame(av_unused const AVCodecContext* context) { return 1; }
 
 /// What an encoder was told at open about all its frames; NULL if nothing of this type.

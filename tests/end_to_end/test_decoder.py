@@ -49,6 +49,17 @@ def test_skip_frame(tmp_path, skip):
     assert set(ours) == set(decode_stock(path, f"-skip_frame {skip}"))
 
 
+@pytest.mark.parametrize("rate", ["1", "30000/1001"])
+@pytest.mark.parametrize("threads", [1, 4])
+def test_a_raw_stream_is_timed_as_by_ffmpegs_decoder(tmp_path, rate, threads):
+    path = encode_x265(tmp_path / "x.hevc", f"-r {rate} -frames:v 30", "keyint=12:open-gop=0",
+                       "-f lavfi -i testsrc2=s=64x64")
+    ours, theirs = (ffmpeg(f"-threads {threads} -c:v {decoder} -i", path,
+                           "-fps_mode passthrough -f framemd5 -").stdout
+                    for decoder in (TESELA, "hevc"))
+    assert ours == theirs
+
+
 def test_a_change_of_size_and_depth(tmp_path):
     parts = [encode_x265(tmp_path / "a.hevc"),
              encode_x265(tmp_path / "b.hevc", "-pix_fmt yuv420p10le", video=source("96x64"))]
