@@ -71,14 +71,15 @@ EXPORT int av_opt_set_dict(void* obj, AVDictionary** options) {
     const int result = plugin_module()->prepare_muxer(obj);
     if (result < 0) return result;
   }
-  int (*real)(void*, AVDictionary**) = plugin_real_function("libavutil", __func__);
+  static _Atomic(void*) known;
+  int (*real)(void*, AVDictionary**) = plugin_real_function(__func__, &known);
   return real(obj, options);
 }
 
 EXPORT int avformat_query_codec(const AVOutputFormat* ofmt, enum AVCodecID codec_id,
                                 int std_compliance) {
   if (ofmt && is_own(codec_id) && plugin_module()->is_container(ofmt)) return 1;
-  int (*real)(const AVOutputFormat*, enum AVCodecID, int) =
-      plugin_real_function("libavformat", __func__);
+  static _Atomic(void*) known;
+  int (*real)(const AVOutputFormat*, enum AVCodecID, int) = plugin_real_function(__func__, &known);
   return real(ofmt, codec_id, std_compliance);
 }

@@ -27,27 +27,49 @@ static const char* file_name_of(const char* path) {
 }
 
 typedef struct LibrarySearch {
-  const char* prefix;
-  const char* path;
+  int to_skip;
+  char path[PATH_MAX];
 } LibrarySearch;
 
-static int match_library(struct dl_phdr_info* library, av_unused size_t size, void* opaque) {
+static int pick_library(struct dl_phdr_info* library, av_unused size_t size, void* opaque) {
   LibrarySearch* search = opaque;
-  search->path = library->dlpi_name;
-  return strncmp(file_name_of(search->path), search->prefix, strlen(search->prefix)) == 0;
+  if (search->to_skip-- > 0) return 0;
+  snprintf(search->path, sizeof(search->path), "%s", library->dlpi_name);
+  return 1;
 }
 
-void* plugin_real_function(const char* library, const char* name) {
-  void* function = dlsym(RTLD_NEXT, name);
-  // RTLD_NEXT misses a library that came with a dlopen, as in a Python extension.
-  LibrarySearch search = {library, NULL};
-  if (function || !dl_iterate_phdr(match_library, &search)) return function;
+static bool is_in_plugin(const void* address) {
+  Dl_info own;
+  Dl_info other;
+  return dladdr(&module, &own) && dladdr(address, &other) && own.dli_fbase == other.dli_fbase;
+}
+
+static void* function_in(const char* path, const char* name) {
+  void* handle = dlopen(path, RTLD_LAZY | RTLD_NOLOAD);
+  if (!handle) return NULL;
+  void* function = dlsym(handle, name);
   // The handle is kept, so that the function stays.
-  void* handle = dlopen(search.path, RTLD_LAZY | RTLD_NOLOAD);
-  return handle ? dlsym(handle, name) : NULL;
+  if (function && !is_in_plugin(function)) return function;
+  dlclose(handle);
+  return NULL;
 }
 
-static void* find(const char* name) { return plugin_real_function("libavcodec", name); }
+static void* find(const char* name) {
+  void* function = dlsym(RTLD_NEXT, name);
+  // RTLD_NEXT misses a library that came with a dlopen, as in a Python extension. That may have
+  // any name, since programs bundle FFmpeg.
+  for (int index = 0; !function; ++index) {
+    LibrarySearch search = {.to_skip = index};
+    if (!dl_iterate_phdr(pick_library, &search)) break;
+    function = function_in(search.path, name);
+  }
+  return function;
+}
+
+void* plugin_real_function(const char* name, _Atomic(void*)* known) {
+  if (!*known) *known = find(name);
+  return *known;
+}
 
 static void find_libavcodec(void) {
   libavcodec = (Libavcodec){.version = find("avcodec_version"),

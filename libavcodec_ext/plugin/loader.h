@@ -29,8 +29,9 @@ typedef struct Libavcodec {
 /// All members are NULL if the program has no libavcodec.
 const Libavcodec* plugin_libavcodec(void);
 
-/// The function `name` of the library whose file name starts with `library`; NULL if not loaded.
-void* plugin_real_function(const char* library, const char* name);
+/// The program's own function `name`; NULL if no library has it. `known` starts as NULL, and saves
+/// searching again.
+void* plugin_real_function(const char* name, _Atomic(void*)* known);
 
 /// NULL if there is no libavcodec, or it has Tesela built in; also NULL, after one message, if it
 /// is of an unknown version or the module does not load.

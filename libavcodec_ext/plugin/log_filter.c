@@ -2,7 +2,6 @@
 // With the plugin those complaints are untrue, so they become debugging messages.
 
 #include <stdarg.h>
-#include <stdatomic.h>
 #include <stdbool.h>
 #include <string.h>
 
@@ -26,9 +25,8 @@ static bool is_untrue(const char* format, va_list arguments) {
 }
 
 EXPORT void av_log(void* avcl, int level, const char* fmt, ...) {
-  static _Atomic(Log*) real;
-  if (!real) real = (Log*)plugin_real_function("libavutil", "av_vlog");
-  Log* const log = real;
+  static _Atomic(void*) known;
+  Log* const log = plugin_real_function("av_vlog", &known);
   if (!log) return;
 
   va_list arguments;

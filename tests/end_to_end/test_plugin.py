@@ -52,6 +52,17 @@ print(find(b"h264")[0], find(b"hevc_tesela")[0])
     assert run([sys.executable, "-c", script]).stdout == b"b'h264' b'hevc_tesela'\n"
 
 
+@unsanitized
+def test_a_bundled_ffmpeg_under_another_name_keeps_its_functions(tmp_path):
+    library = tmp_path / "bundle.so"
+    run("cc -shared -fPIC -x c - -o", library, env=STOCK, stdin=b"""
+        int av_opt_set_dict(void* object, void* options) { return 7; }
+        int avcodec_send_packet(void* context, void* packet) { return 10; }
+        int work(void) { return av_opt_set_dict(0, 0) + avcodec_send_packet(0, 0); }""")
+    script = "import ctypes, sys; print(ctypes.CDLL(sys.argv[1], ctypes.RTLD_LOCAL).work())"
+    assert run([sys.executable, "-c", script, library]).stdout == b"17\n"
+
+
 def the_one_message_of_an_ffmpeg_that_goes_on(tmp_path, env):
     done = run("ffmpeg -hide_banner -encoders", env=env)
     assert done.stdout == run("ffmpeg -encoders", env=STOCK).stdout
