@@ -29,6 +29,14 @@ static int init(AVCodecContext* context) {
   return mailbox->incoming && mailbox->outgoing ? shim_of(context)->init(context) : AVERROR(ENOMEM);
 }
 
+/// A frame that was decoded early still leaves through libavcodec, which counts and crops it.
+static int receive_frame(AVCodecContext* context, AVFrame* frame) {
+  AVFrame* outgoing = mailbox_of(context)->outgoing;
+  if (!outgoing->buf[0]) return shim_of(context)->cb.receive_frame(context, frame);
+  av_frame_move_ref(frame, outgoing);
+  return 0;
+}
+
 static void flush(AVCodecContext* context) {
   Mailbox* mailbox = mailbox_of(context);
   av_packet_unref(mailbox->incoming);
@@ -48,8 +56,11 @@ MailboxCodec plugin_add_mailbox(const FFCodec* shim) {
   FFCodec codec = *shim;
   codec.priv_data_size = mailbox_offset(shim) + (int)sizeof(Mailbox);
   codec.init = init;
-  codec.flush = shim->flush ? flush : NULL;
   codec.close = close_codec;
+  if (av_codec_is_decoder(&shim->p)) {
+    codec.cb.receive_frame = receive_frame;
+    codec.flush = flush;
+  }
   return (MailboxCodec){codec, shim};
 }
 
@@ -78,13 +89,14 @@ int plugin_send_packet(SendPacket* real, AVCodecContext* context, const AVPacket
   if (mailbox->incoming->data) return AVERROR(EAGAIN);
   TRY(av_packet_ref(mailbox->incoming, packet));
   // Programs count on libavcodec to decode at once, unless a frame is waiting for them.
-  const int result =
-      mailbox->outgoing->buf[0] ? 0 : avcodec_receive_frame(context, mailbox->outgoing);
+  if (mailbox->outgoing->buf[0]) return 0;
+  const int result = shim_of(context)->cb.receive_frame(context, mailbox->outgoing);
   return result == AVERROR(EAGAIN) ? 0 : result;
 }
 
 int plugin_receive_frame(ReceiveFrame* real, AVCodecContext* context, AVFrame* frame) {
-  AVFrame* outgoing = has_mailbox(context) ? mailbox_of(context)->outgoing : NULL;
+  const bool is_our_encoder = has_mailbox(context) && av_codec_is_encoder(context->codec);
+  AVFrame* outgoing = is_our_encoder ? mailbox_of(context)->outgoing : NULL;
   if (!outgoing || !outgoing->buf[0]) return real(context, frame);
   av_frame_unref(frame);
   av_frame_move_ref(frame, outgoing);

@@ -1,8 +1,9 @@
 // Decodes unusual packets as `ffmpeg` does: after an error it goes on with the next packet. Prints
 // the number of errors, of frames before the end of the input, and of all frames.
 //
-// Usage: decode_packets DECODER FILE PICTURES_IN_A_PACKET [damaged]
-// `damaged` changes the last byte but one of each packet, and asks the decoder to stop at damage.
+// Usage: decode_packets DECODER FILE PICTURES_IN_A_PACKET [OPTIONS [damaged]]
+// OPTIONS are the decoder's, as NAME=VALUE:...; `damaged` changes the last byte but one of each
+// packet.
 
 #include <libavcodec/avcodec.h>
 #include <libavformat/avformat.h>
@@ -17,6 +18,12 @@ typedef struct Counts {
   int errors;
   int frames;
 } Counts;
+
+#if LIBAVCODEC_VERSION_MAJOR >= 61
+static int64_t frames_counted(const AVCodecContext* context) { return context->frame_num; }
+#else
+static int64_t frames_counted(const AVCodecContext* context) { return context->frame_number; }
+#endif
 
 static bool read_joined(AVFormatContext* input, int pictures, AVPacket* joined) {
   av_packet_unref(joined);
@@ -42,6 +49,7 @@ static int receive_frames(AVCodecContext* context, Counts* counts) {
 static void decode(AVCodecContext* context, const AVPacket* packet, Counts* counts) {
   int result = avcodec_send_packet(context, packet);
   require(result != AVERROR(EAGAIN), "take each packet");
+  require(frames_counted(context) == counts->frames, "count only the frames that were received");
   if (result >= 0) result = receive_frames(context, counts);
   counts->errors += result == AVERROR_INVALIDDATA;
 }
@@ -50,12 +58,13 @@ int main(int argc, char** argv) {
   const AVCodec* codec = argc > 3 ? avcodec_find_decoder_by_name(argv[1]) : NULL;
   AVFormatContext* input = NULL;
   require(codec && avformat_open_input(&input, argv[2], NULL, NULL) == 0, "open the file");
-  const bool is_damaged = argc > 4;
+  const bool is_damaged = argc > 5;
   AVCodecContext* context = avcodec_alloc_context3(codec);
   require(avcodec_parameters_to_context(context, input->streams[0]->codecpar) >= 0, "set up");
   context->thread_count = 2;
-  if (is_damaged) context->err_recognition = AV_EF_CRCCHECK | AV_EF_EXPLODE;
-  require(avcodec_open2(context, codec, NULL) == 0, "open the decoder");
+  AVDictionary* options = NULL;
+  av_dict_parse_string(&options, argc > 4 ? argv[4] : "", "=", ":", 0);
+  require(avcodec_open2(context, codec, &options) == 0 && !options, "open the decoder");
 
   Counts counts = {0};
   AVPacket* packet = av_packet_alloc();

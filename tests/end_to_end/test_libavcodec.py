@@ -31,9 +31,17 @@ def test_packets_with_several_pictures_lose_none_and_pile_none_up(tmp_path, pict
 
 @pytest.mark.parametrize("codec", CODECS)
 def test_pictures_do_not_pile_up_behind_errors(tmp_path, codec):
-    errors, early, total = decode_packets(codec, long_clip(tmp_path / "x.nut", codec), "1 damaged")
+    errors, early, total = decode_packets(codec, long_clip(tmp_path / "x.nut", codec),
+                                          "1 err_detect=crccheck+explode damaged")
     assert errors > FRAMES / 3
     assert total - early <= MOST_HELD_BACK
+
+
+@pytest.mark.parametrize("codec", CODECS)
+@pytest.mark.parametrize("option", ["flags=low_delay", "thread_type=slice"])
+def test_low_delay_holds_no_frame_back(tmp_path, codec, option):
+    path = encode(tmp_path / "x.nut", "-preset ultrafast -tune zerolatency", source("64x64"), codec)
+    assert [*decode_packets(codec, path, f"1 threads=4:{option}")] == [0, 10, 10]
 
 
 def encode_with_extras(path, codec, options):
