@@ -33,14 +33,15 @@ static TeselaChroma chroma_of(const AVPixFmtDescriptor* format) {
   return format->log2_chroma_w > 0 ? TESELA_CHROMA_422 : TESELA_CHROMA_444;
 }
 
-static TeselaRange range_of(const AVCodecContext* context, bool is_rgb) {
+/// FFmpeg takes RGB and grey without a label as full range, but a decoder would not.
+static TeselaRange range_of(const AVCodecContext* context, bool is_yuv) {
   const enum AVPixelFormat format = context->pix_fmt;
   if (format == AV_PIX_FMT_YUVJ420P || format == AV_PIX_FMT_YUVJ422P ||
       format == AV_PIX_FMT_YUVJ444P || context->color_range == AVCOL_RANGE_JPEG) {
     return TESELA_RANGE_FULL;
   }
   if (context->color_range == AVCOL_RANGE_MPEG) return TESELA_RANGE_LIMITED;
-  return is_rgb ? TESELA_RANGE_FULL : TESELA_RANGE_UNSPECIFIED;
+  return is_yuv ? TESELA_RANGE_UNSPECIFIED : TESELA_RANGE_FULL;
 }
 
 /// The pixel format decides, since frames converted from RGB may still be labelled RGB.
@@ -87,7 +88,7 @@ static int open_core(AVCodecContext* context) {
                        .chroma = chroma_of(format),
                        .luma_depth = format->comp[0].depth,
                        .chroma_depth = format->comp[0].depth,
-                       .range = range_of(context, is_rgb),
+                       .range = range_of(context, !is_rgb && format->nb_components > 1),
                        .colour = &colour,
                        .sample_aspect = reduced(aspect.num, aspect.den, UINT16_MAX),
                        .frame_rate = frame_rate_of(context),

@@ -65,18 +65,31 @@ static enum AVPixelFormat pixel_format_of(const TeselaVideo* video, TeselaCodec 
   return AV_PIX_FMT_NONE;
 }
 
+static enum AVColorRange range_of(TeselaRange range) {
+  if (range == TESELA_RANGE_UNSPECIFIED) return AVCOL_RANGE_UNSPECIFIED;
+  return range == TESELA_RANGE_FULL ? AVCOL_RANGE_JPEG : AVCOL_RANGE_MPEG;
+}
+
 static void export_colour(const TeselaVideo* video, AVCodecContext* context) {
   const TeselaColour colour = *video->colour;
-  context->color_range = video->range == TESELA_RANGE_FULL ? AVCOL_RANGE_JPEG : AVCOL_RANGE_MPEG;
+  context->color_range = range_of(video->range);
   context->color_primaries =
       av_color_primaries_name(colour.primaries) ? colour.primaries : AVCOL_PRI_UNSPECIFIED;
   context->color_trc =
       av_color_transfer_name(colour.transfer) ? colour.transfer : AVCOL_TRC_UNSPECIFIED;
   context->colorspace = av_color_space_name(colour.matrix) ? colour.matrix : AVCOL_SPC_UNSPECIFIED;
-  // Only 4:2:0 has a choice of location, and its default is the left (H.265 E.3.1).
-  context->chroma_sample_location = AVCHROMA_LOC_UNSPECIFIED;
-  if (video->chroma == TESELA_CHROMA_420) {
-    context->chroma_sample_location = FFMAX((int)video->chroma_location, AVCHROMA_LOC_LEFT);
+  context->chroma_sample_location = video->chroma == TESELA_CHROMA_420
+                                        ? (enum AVChromaLocation)video->chroma_location
+                                        : AVCHROMA_LOC_UNSPECIFIED;
+}
+
+/// Where an HEVC stream is silent, H.265 E.3.1 speaks for it. In the Tesela format, what was
+/// unknown stays unknown.
+static void infer_hevc_colour(const TeselaVideo* video, AVCodecContext* context) {
+  if (context->color_range == AVCOL_RANGE_UNSPECIFIED) context->color_range = AVCOL_RANGE_MPEG;
+  if (video->chroma == TESELA_CHROMA_420 &&
+      context->chroma_sample_location == AVCHROMA_LOC_UNSPECIFIED) {
+    context->chroma_sample_location = AVCHROMA_LOC_LEFT;
   }
 }
 
@@ -92,11 +105,12 @@ int ff_tesela_export_video(const TeselaVideo* video, AVCodecContext* context) {
   context->coded_width = video->coded_area.width;
   context->coded_height = video->coded_area.height;
   context->has_b_frames = video->reorder_depth;
+  export_colour(video, context);
   if (ff_tesela_codec(context) == TESELA_CODEC_HEVC) {
     context->profile = video->profile;
     context->level = video->level;
+    infer_hevc_colour(video, context);
   }
-  export_colour(video, context);
 
   const AVRational aspect = {video->sample_aspect.numerator, video->sample_aspect.denominator};
   const bool is_usable = av_image_check_sar(video->width, video->height, aspect) == 0;

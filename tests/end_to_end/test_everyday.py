@@ -7,9 +7,9 @@ import time
 import pytest
 
 from metadata import stream_with_metadata
-from tools import (CODECS, PROGRAMS, ROUTE, STOCK, TESELA, checksums, complaints, decode_ours,
-                   decode_stock, encode, ffmpeg, frame_properties, probe, refuses_format, run,
-                   source)
+from tools import (CODECS, IS_FFMPEG_5, PROGRAMS, ROUTE, STOCK, TESELA, checksums, complaints,
+                   decode_ours, decode_stock, encode, ffmpeg, frame_properties, probe,
+                   refuses_format, run, source)
 
 both_codecs = pytest.mark.parametrize("codec", CODECS)
 
@@ -186,3 +186,20 @@ def test_stopping_in_mid_encode_leaves_a_playable_file(tmp_path, codec, key):
         finally:
             process.kill()
     assert len(checksums("-i", path)) == len(progress.read_text().splitlines()) > 0
+
+
+@pytest.mark.parametrize("codec", CODECS)
+def test_grey_without_a_label_keeps_its_contrast(tmp_path, codec):
+    video = source("64x64", 2, "format=gray10le,setparams=range=unknown")
+    path = encode(tmp_path / "x.nut", "-lossless 1", video, codec)
+    expected = checksums(video, "-pix_fmt rgb24")
+    assert checksums(f"-c:v {codec} -i", path, "-pix_fmt rgb24") == expected
+
+
+def test_yuv_without_labels_gets_none_in_a_tesela_file(tmp_path):
+    video = source("64x64", 1, "setparams=range=unknown")
+    (frame,) = probe(encode(tmp_path / "x.nut", "-lossless 1", video, "tesela"), "frames",
+                     env=ROUTE)
+    assert "chroma_location" not in frame
+    if IS_FFMPEG_5:  # A later ffmpeg gives YUV a range on its way to the encoder.
+        assert "color_range" not in frame
