@@ -108,6 +108,16 @@ static int refuse_unsupported(AVCodecContext* context) {
   return 0;
 }
 
+/// Not an error, since many programs set these for whichever encoder they open.
+static void warn_of_unused_tuning(AVCodecContext* context) {
+  static const char* const kNames[] = {"qcomp",     "qblur",     "qdiff",
+                                       "i_qfactor", "b_qfactor", "global_quality"};
+  for (size_t i = 0; i < FF_ARRAY_ELEMS(kNames); ++i) {
+    if (av_opt_is_set_to_default_by_name(context, kNames[i], 0) != 0) continue;
+    av_log(context, AV_LOG_WARNING, "-%s has no effect on this encoder\n", kNames[i]);
+  }
+}
+
 static TeselaStatus set_number(TeselaEncoder* encoder, const char* name, double value) {
   // A fraction is written with an exponent, since printf's decimal point follows the locale.
   char text[64];
@@ -257,6 +267,7 @@ int ff_tesela_apply_encoder_options(AVCodecContext* context, TeselaEncoder* enco
   const EncoderOptionValues* given = context->priv_data;
   if (!given->class->option[0].name) return AVERROR(ENOMEM);
   TRY(refuse_unsupported(context));
+  warn_of_unused_tuning(context);
   TRY(apply_profile(context, encoder));
   TRY(apply_fields(context, encoder));
   TRY(ff_tesela_update_rates(context, encoder, rates));

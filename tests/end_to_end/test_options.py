@@ -101,3 +101,11 @@ def test_a_broken_list_file_gets_one_message(tmp_path, text, words):
         path.write_text(text)
     (message,) = refusal(["-scaling_list", path])
     assert [word for word in words if word not in message] == []
+
+
+def test_tuning_that_only_other_encoders_read_gets_a_warning():
+    names = ["qcomp", "qblur", "qdiff", "i_qfactor", "b_qfactor", "global_quality"]
+    log = ffmpeg(source("64x64", 1), f"-c:v {TESELA}", *(f"-{name} 1" for name in names),
+                 "-f null -").log
+    assert [line.split("] ")[1] for line in log.splitlines()] == [
+        f"-{name} has no effect on this encoder" for name in names]
