@@ -16,9 +16,10 @@ from typing import IO, Any, NamedTuple
 
 KEY_FLAG = 1
 MICROSECONDS = 1_000_000
-# Warnings that FFmpeg gives for healthy files.
+# Warnings that FFmpeg gives for healthy files, and when a user's option overrides one of ours.
 NOISE = re.compile(r".*Could not find codec parameters.*\(Attachment.*\n(Consider.*\n)?"
-                   r"|.*Guessed Channel Layout.*\n")
+                   r"|.*Guessed Channel Layout.*\n|.*deprecated pixel format used.*\n"
+                   r"|.*Multiple -.* options specified for stream.*\n")
 
 
 class Failure(Exception):
@@ -109,7 +110,8 @@ class FFmpeg(NamedTuple):
               program: str = "ffmpeg") -> Iterator[Process]:
         """The program does not outlive the context."""
         quiet = ["-nostdin", "-nostats"] if program == "ffmpeg" else []
-        command = [*self.launcher, program, "-hide_banner", "-v", "warning", *quiet, *arguments]
+        command = [*self.launcher, program, "-hide_banner", "-v", "repeat+warning", *quiet,
+                   *arguments]
         with tempfile.TemporaryFile() as log, subprocess.Popen(
                 command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log,
                 encoding="utf-8", errors="replace") as child:

@@ -1,7 +1,6 @@
 """One encode from start to end: try, scan, split, encode, join and verify."""
 
 import os
-import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -84,7 +83,10 @@ class Job:
     def _order(self, scan: Scan, frames: range, folder: Path, level: int | None = None) -> Order:
         """`level` is how full the decoder's buffer is at the start, if not as the options say."""
         options = self._options
-        settings, name = dict(options.video), f"{frames.start}-{frames.stop}"
+        # FFmpeg warns if these two do not name their kind of stream.
+        settings = {option + ":v" * (option in ("b", "profile")): value
+                    for option, value in options.video.items()}
+        name = f"{frames.start}-{frames.stop}"
         if forced := [key - frames.start for key in scan.forced_keys if key in frames[1:]]:
             settings["force_key_frames"] = "expr:" + "+".join(f"eq(n,{key})" for key in forced)
         if level is not None:
@@ -102,9 +104,14 @@ class Job:
         opening = self._source.opening
         trial = self._order(opening, range(len(opening.times)), self._store.new_folder())
         try:
-            encode_piece(self._ffmpeg, trial, self._store.new_folder(), "")
+            log = encode_piece(self._ffmpeg, trial, self._store.new_folder(), "")
         except ChildProcessError as error:
             raise Failure(f"cannot encode with these options: {error}") from None
+        # Such as that FFmpeg has replaced the pixel format. The codecs' lines come up elsewhere.
+        remarks = [line for line in log.splitlines() if line not in opening.complaints
+                   and (not line.startswith("[") or line.startswith("[Parsed_"))]
+        if remarks:
+            say("these options give warnings:" + quote_log("\n".join(remarks)))
         self._parameters = read_receipt(trial.destination).parameters
         return trial
 
@@ -175,8 +182,10 @@ class Job:
         """The output gets its name only when it is whole and right."""
         output = self._request.output
         say("joining")
-        with tempfile.TemporaryDirectory(prefix=".tesela-chunks-", dir=output.parent) as folder:
-            joined = Path(folder) / "joined"
+        # The name is fixed, so that what a killed run has left goes with the next one.
+        joined = output.with_name(f".{output.name}.joining")
+        joined.unlink(missing_ok=True)
+        try:
             if log := self._joiner.join(orders, passengers, joined):
                 say(f"joining gave warnings:{quote_log(log)}")
             receipts = [read_receipt(order.destination) for order in orders]
@@ -185,6 +194,8 @@ class Job:
             with joined.open("rb") as file:
                 os.fsync(file.fileno())  # The pieces are about to go.
             joined.replace(output)
+        finally:
+            joined.unlink(missing_ok=True)
         say(f"wrote {output}, {output.stat().st_size} bytes")
 
 

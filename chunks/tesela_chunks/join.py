@@ -75,6 +75,8 @@ class Joiner(NamedTuple):
             for number, index in enumerate(indices):
                 arguments += [f"-map_metadata:s:{number}", f"0:s:{index}"]
         arguments += ["-metadata:s:0", f"encoder={self.options.codec}"]
+        if roles := [name for name, on in self.source.video_stream["disposition"].items() if on]:
+            arguments += ["-disposition:0", "+".join(roles)]
         if "tag" in self.options.video:
             arguments += ["-tag:v:0", self.options.video["tag"]]
         if self.muxer != "matroska":

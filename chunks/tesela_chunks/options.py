@@ -23,7 +23,9 @@ FOR_JOIN = set("""
     default_mode reserve_index_space cues_to_front max_muxing_queue_size
     max_interleave_delta""".split())
 DROPS = {"-an": "audio", "-sn": "subtitle", "-dn": "data"}
-ALWAYS_SO = ("-hide_banner", "-nostdin", "-n")
+ALWAYS_SO = ("-hide_banner", "-nostdin", "-n", "-stats")
+# Timestamps must rise here, so vfr drops nothing.
+MODES_THAT_KEEP_TIMES = ("passthrough", "vfr", "0", "2")
 
 CUT_FIRST = "every frame is encoded once; cut the input first"
 KEEPS_TIMES = "every frame keeps its timestamp; change the timing of the input first"
@@ -52,7 +54,7 @@ FILTERS = set("""
     lut lut1d lut3d lutrgb lutyuv median negate nlmeans null pad perspective removegrain rotate
     scale setdar setfield setparams setrange setsar smartblur subtitles tonemap transpose unsharp
     v360 vflip w3fdif yadif zscale""".split())
-COUNTS_FRAMES = re.compile(r"(?<![\w./-])(n|frame_num|timecode)(?![\w.])")
+FRAME_COUNTERS = {"drawtext": "n|frame_num|timecode", "perspective": "in|on|n"}
 
 
 @dataclass
@@ -100,9 +102,7 @@ class Options:
     def named_files(self) -> list[Path]:
         """Files that the encoder or a filter may read, such as matrices, subtitles and tables."""
         words = [self.setting("scaling_list", "scaling-list") or ""]
-        for part in split(self.filters, ","):
-            for argument in split(unescape(part.partition("=")[2]), ":"):
-                words += [unescape(argument), unescape(argument.partition("=")[2])]
+        words += [value for _, arguments in parse_chain(self.filters) for _, value in arguments]
         return [Path(word) for word in words if is_file(word)]
 
 
@@ -122,6 +122,16 @@ def unescape(text: str) -> str:
     return re.sub(r"\\(.)|'([^']*)'?", lambda match: match[1] or match[2] or "", text)
 
 
+def parse_chain(chain: str) -> Iterator[tuple[str, list[tuple[str, str]]]]:
+    """Each filter's name, with the keys and values of its arguments. A key may be empty."""
+    for part in split(chain, ","):
+        name, _, text = part.partition("=")
+        pairs = (re.findall(r"^(?:\s*([\w.-]+)=)?(.*)", argument, re.DOTALL)[0]
+                 for argument in split(unescape(text), ":"))
+        yield name.strip().partition("@")[0], [(key, unescape(value.strip()))
+                                               for key, value in pairs]
+
+
 def number(text: str, option: str) -> int:
     """A number with one of FFmpeg's suffixes."""
     match = re.fullmatch(r"(\d*\.?\d+(?:e\+?\d+)?)(?:([kKMG])(i?))?(B?)", text)
@@ -137,23 +147,36 @@ def as_arguments(options: Sequence[tuple[str, str]] | dict[str, str]) -> list[st
     return [word for name, value in pairs for word in (f"-{name}", value)]
 
 
+def expressions_in(key: str, value: str) -> str:
+    """The part of a filter's argument in which a variable can stand."""
+    if key == "textfile" and is_file(value):
+        key, value = "text", Path(value).read_text(errors="replace")
+    if key == "text":
+        return " ".join(re.findall(r"%\{[^}]*", value))
+    return "" if Path(value).suffix and is_file(value) else f"{key}={value}"
+
+
 def check_filters(graph: str) -> None:
     if len(split(graph, r";\[")) > 1 or graph.lstrip().startswith("["):
         raise Failure("-vf takes one chain of filters here, without labels")
-    for name, _, arguments in (part.partition("=") for part in split(graph, ",")):
-        name = name.strip().partition("@")[0]
+    for name, arguments in parse_chain(graph):
         if name not in FILTERS:
             raise Failure(f"the filter '{name}' cannot be used on pieces: it may change the "
                           "timing, or depend on frames of other pieces. Apply it to the input "
                           f"first. These can be used: {', '.join(sorted(FILTERS))}")
-        if counter := COUNTS_FRAMES.search(arguments):
+        expressions = " ".join(expressions_in(key, value) for key, value in arguments)
+        if counter := re.search(rf"\b(?:{FRAME_COUNTERS.get(name, 'n')})\b", expressions):
             raise Failure(f"the filter '{name}' cannot use '{counter[0]}' on pieces, since each "
                           "piece counts its frames from 0; use the time, t")
 
 
 def check_together(options: Options) -> None:
+    if options.codec == "copy":
+        raise Failure(f"the video would be copied; put -c:v {CODECS[0]} after -c copy")
     if options.codec not in CODECS:
         raise Failure(f"-c:v must be {' or '.join(CODECS)}, not '{options.codec}'")
+    if "max_error" in options.video and options.codec != "tesela":
+        raise Failure("-max_error needs -c:v tesela")
     check_filters(options.filters)
     for key, value in options.keys().items():
         if key in KEY_REASONS and value != "0":
@@ -174,18 +197,22 @@ def add(options: Options, word: str, rest: Iterator[str]) -> None:
     base, colon, stream = word[1:].partition(":")
     name = ALIASES.get(word[1:], ("c" if base == "codec" else base) + colon + stream)
     base, _, stream = name.partition(":")
+    value = next(rest, None)
+    if base in ("fps_mode", "vsync") and value in MODES_THAT_KEEP_TIMES:
+        return
     if base in REASONS:
         raise Failure(f"{word} cannot be used on pieces: {REASONS[base]}")
-    if name == "c":
+    if name == "c" and value != "copy":
         raise Failure(f"say which streams {word} is for: -c:v, -c:a or -c:s")
     is_for_pieces = base in FOR_PIECES and stream in ("", "v", "v:0")
     is_for_join = base in FOR_JOIN or stream.partition(":")[0] in ("a", "s", "d", "t")
     if not (is_for_pieces or is_for_join or name in ("map", "f")):
         raise Failure(f"{word} is not among the options that work on pieces; see `man "
                       "tesela-chunks`. An option for the audio needs :a after its name.")
-    value = next(rest, None)
     if value is None:
         raise Failure(f"{word} needs a value")
+    if name == "c":  # As in FFmpeg, -c copy overrides the codecs before it, the video's too.
+        options.join = [pair for pair in options.join if not pair[0].startswith("c:")]
     if is_for_pieces:
         options.video[base] = value
     elif is_for_join:

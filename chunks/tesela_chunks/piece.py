@@ -205,10 +205,11 @@ def make_receipt(ffmpeg: FFmpeg, order: Order, path: Path, log: str, rewound: bo
                    [row.checksum for row in rows], warnings, rewound)
 
 
-def encode_piece(ffmpeg: FFmpeg, order: Order, ticket: Path, worker: str) -> None:
+def encode_piece(ffmpeg: FFmpeg, order: Order, ticket: Path, worker: str) -> str:
     """Works in a folder of its own, which becomes the destination in one step when all is well.
 
-    So attempts at the same piece, living or orphaned, never write to the same file.
+    So attempts at the same piece, living or orphaned, never write to the same file. Returns
+    FFmpeg's log.
     """
     folder = Path(tempfile.mkdtemp(dir=ticket))
     shutil.copymode(ticket, folder)
@@ -221,6 +222,7 @@ def encode_piece(ffmpeg: FFmpeg, order: Order, ticket: Path, worker: str) -> Non
     except OSError:
         if not order.destination.is_dir():  # Otherwise another attempt was first.
             raise
+    return log
 
 
 def check_shared_files(video: Video, work_folder: Path) -> None:

@@ -34,12 +34,14 @@ def choose_limits(shortest: int | None, longest: int | None, key_interval: int,
 
 
 def split_frames(frames: int, keys: Sequence[int], limits: Limits) -> list[range]:
-    """Only the last piece can be shorter than the limit."""
+    """Only the last piece can be shorter than the limit, if there is no other way."""
     cuts = {key for before, key in zip(keys, keys[1:]) if key - before != limits.key_interval}
 
     def end_of(start: int) -> int:
-        first = bisect_left(keys, start + limits.shortest)
-        last = bisect_right(keys, start + limits.longest)
+        earliest = start + limits.shortest
+        # Room is left for the last piece: a few frames cannot pay for their key picture at -b:v.
+        latest = max(earliest, min(start + limits.longest, frames - limits.shortest))
+        first, last = bisect_left(keys, earliest), bisect_right(keys, latest)
         for key in keys[first:last]:
             if key in cuts and key + limits.shortest <= frames:
                 return key
@@ -48,7 +50,7 @@ def split_frames(frames: int, keys: Sequence[int], limits: Limits) -> list[range
         if first < last:
             return keys[last - 1]
         if limits.adds_keys:
-            return start + limits.longest
+            return latest
         return keys[last] if last < len(keys) else frames
 
     pieces = [range(end_of(0))]

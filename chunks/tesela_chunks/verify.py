@@ -9,11 +9,14 @@ from .ffmpeg import MICROSECONDS, Failure, Listing
 from .join import Joiner, Passenger, describe
 from .piece import Receipt
 from .report import say
+from .source import Stream
 
 # Containers differ in how they count a codec's delay.
 AUDIO_SLACK = Fraction(25, 1000)
 # These describe a file or an encode, and not the content.
 TAGS_OF_THE_FILE = {"encoder", "major_brand", "minor_version", "compatible_brands"}
+# A container says these of a video, and players need them to show it rightly.
+VIEWING_DATA = {"Spherical Mapping", "Stereo 3D", "DOVI configuration record"}
 
 
 def wrong(cause: str) -> Failure:
@@ -68,6 +71,10 @@ def tag_names(description: dict[str, Any]) -> set[str]:
     return {name.lower() for name in description["format"].get("tags", {})}
 
 
+def viewing_data(stream: Stream) -> set[str]:
+    return {each.get("side_data_type") for each in stream.get("side_data_list", [])} & VIEWING_DATA
+
+
 def report_lost_metadata(joiner: Joiner, description: dict[str, Any]) -> None:
     original, options = joiner.source.description, joiner.options
     lost = tag_names(original) - tag_names(description) - TAGS_OF_THE_FILE
@@ -76,6 +83,8 @@ def report_lost_metadata(joiner: Joiner, description: dict[str, Any]) -> None:
     if lost and not options.sets_for_join("map_metadata"):
         advice = "; -movflags use_metadata_tags keeps them" * (joiner.muxer != "matroska")
         say(f"{joiner.muxer} has left out the tags {', '.join(sorted(lost))}{advice}")
+    if lost := viewing_data(joiner.source.video_stream) - viewing_data(description["streams"][0]):
+        say(f"the video has lost its {', '.join(sorted(lost))}")
     if (len(description["chapters"]) < len(original["chapters"])
             and not options.sets_for_join("map_chapters")):
         say(f"only {len(description['chapters'])} of {len(original['chapters'])} chapters are kept")

@@ -45,13 +45,20 @@ exec {shlex.quote(shutil.which("ffmpeg", path=PLUGIN["PATH"]))} "$@"
         script.chmod(0o755)
         self.environment = {**PLUGIN, "PATH": f"{self.folder}:{PLUGIN['PATH']}"}
 
-    def catch(self):
+    def next_pid(self):
         mark = wait_for(lambda: next(self.folder.glob("caught-*"), None))
         mark.unlink()
-        return psutil.Process(int(mark.name.partition("-")[2]))
+        return int(mark.name.partition("-")[2])
+
+    def catch(self):
+        process = psutil.Process(self.next_pid())
+        wait_for(lambda: process.status() == psutil.STATUS_STOPPED)
+        return process
 
     def start(self, source, output, *ours):
-        return background(COMMAND, source, output, "--longest", "25", *ours, "--", *EXACT.split(),
+        # Tests that run in a shell's background inherit an ignored SIGINT.
+        return background("env", "--default-signal=INT", COMMAND, source, output,
+                          "--longest", "25", *ours, "--", *EXACT.split(),
                           env=self.environment, stderr=subprocess.PIPE, text=True)
 
 
@@ -98,8 +105,8 @@ def test_a_hung_ffmpeg_is_ended_and_its_piece_tried_again(source, tmp_path):
     assert "the piece at 0:00:01 has stalled" in chunks(
         source, tmp_path / "out.mp4", "--longest 30 --shortest 25 --patience 3",
         f"{EXACT} -g 25", env=trap.environment)
-    with pytest.raises(psutil.NoSuchProcess):
-        trap.catch()
+    hung = trap.next_pid()
+    wait_for(lambda: not psutil.pid_exists(hung))
 
 
 def test_resumes_with_the_sound_pieces_of_the_same_job(source, tmp_path):

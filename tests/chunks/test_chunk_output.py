@@ -16,6 +16,7 @@ def test_transport_stream_with_a_late_start_and_long_open_gops(tmp_path):
     source, output = tmp_path / "in.ts", tmp_path / "out.mp4"
     ffmpeg("-itsoffset 0.3", pictures(5, "30000/1001"), tone(5), OPEN_GOPS, "-g 70 -c:a ac3",
            "-fps_mode passthrough -output_ts_offset 1000", source)
+    (tmp_path / ".out.mp4.joining").write_text("as a run leaves it that is killed in the join")
     chunks(source, output, "--longest 60", "-preset ultrafast -lossless 1 -tag:v hvc1")
     (video, audio), (old_video, old_audio) = frames(output), frames(source)
     start = old_audio[0][0]
@@ -51,6 +52,12 @@ def test_avi_without_presentation_times_through_a_deinterlacer(tmp_path):
     assert_same_video(audio, old_audio, tolerance=MILLISECOND)
 
 
+def test_full_range_input_is_not_taken_for_damaged(tmp_path):
+    ffmpeg(pictures(0.2), "-c:v mjpeg", tmp_path / "in.avi")
+    assert "warnings" not in chunks(tmp_path / "in.avi", tmp_path / "out.mkv")
+    assert frames(tmp_path / "out.mkv") == frames(tmp_path / "in.avi")
+
+
 def test_one_rotated_frame_under_awkward_names(tmp_path, monkeypatch):
     folder = tmp_path / "it's a \"dir\"?#:\n%d"
     folder.mkdir()
@@ -78,6 +85,7 @@ def film(tmp_path_factory):
     ffmpeg(pictures(2), tone(2), "-i", folder / "text.srt", "-i", folder / "tags.txt",
            "-map 0 -map 1 -map 1 -map 2 -map_metadata 3 -c:a:0 pcm_s16le -c:a:1 pcm_u8 -c:s srt",
            "-metadata:s:0 language=fin -metadata:s:a:1 language=deu -attach", folder / "text.srt",
+           "-disposition:v default+original -metadata:s:v stereo_mode=checkerboard_lr",
            "-metadata:s:t mimetype=text/plain -pix_fmt yuv420p10le -vf",
            "setsar=4/3,setparams=color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc",
            "-c:v libx265 -preset ultrafast -x265-params",
@@ -107,7 +115,9 @@ def assert_keeps_the_film(output, codecs):
 def test_matroska_keeps_everything(film, tmp_path):
     log = chunks(film, tmp_path / "out.mkv", "--longest 25", "-c:v tesela -preset ultrafast")
     assert_keeps_the_film(tmp_path / "out.mkv", ["tesela", "pcm_s16le", "pcm_u8", "subrip", None])
-    assert "leaving out" not in log and "warnings" not in log
+    roles = probe(tmp_path / "out.mkv", "streams")[0]["disposition"]
+    assert {name for name, on in roles.items() if on} == {"default", "original"}
+    assert "leaving out" not in log and "warnings" not in log and "lost" not in log
 
 
 def test_mp4_says_what_it_cannot_keep(film, tmp_path):
@@ -116,6 +126,15 @@ def test_mp4_says_what_it_cannot_keep(film, tmp_path):
     assert "converting stream 3 (subtitle, subrip) to mov_text" in log
     assert "leaving out stream 4 (attachment" in log
     assert "left out the tags shelf" in log
+    assert "the video has lost its Stereo 3D" in log
+    assert "Multiple -c" not in log
+
+
+def test_a_pixel_format_is_not_replaced_in_silence(film, tmp_path):
+    log = chunks(film, tmp_path / "out.mkv", "",
+                 "-preset ultrafast -pix_fmt yuva420p -b:v 200k -profile:v main10")
+    assert "ambiguous" not in log
+    assert log.count("Incompatible pixel format 'yuva420p'") == 1
 
 
 @pytest.mark.parametrize("options, cause", [

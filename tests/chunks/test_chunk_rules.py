@@ -31,7 +31,11 @@ def parse(text):
     ("-tesela-params vbv-maxrate=300", "-maxrate"), ("-vf scale=64:48,fps=10", "filter 'fps'"),
     ("-vf setpts=PTS/2", "filter 'setpts'"), ("-vf crop=8:8:n:0", "counts its frames"),
     ("-vf 'null;null'", "one chain"), ("-c:v libx265", "must be hevc_tesela or tesela"),
-    ("-c copy", "say which streams"), ("-b:a 96k", "name an encoder"),
+    ("-c aac", "say which streams"), ("-b:a 96k", "name an encoder"),
+    ("-c:v tesela -c copy", "would be copied"), ("-fps_mode cfr", "keeps its timestamp"),
+    ("-vf crop=8:8:100-n:0", "use 'n'"), ("-vf hue=h=360/n", "use 'n'"),
+    ("-vf perspective=x0=in:eval=frame", "use 'in'"), ("-vf drawtext=text=%{n}", "use 'n'"),
+    ("-vf drawtext=timecode=0", "use 'timecode'"), ("-max_error 1", "needs -c:v tesela"),
     ("-af volume=2 -c:a copy", "name an encoder"), ("-x265-params sao=0", "not among"),
     ("-crf", "needs a value"), ("-crf 20 out.mp4", "stand before --"),
     ("-scaling_list auto -tag:v hvc1", "forbids")])
@@ -49,6 +53,21 @@ def test_options_go_to_the_pieces_or_the_join():
     assert options.key_interval() == 50 and options.has_fixed_keys()
     assert [number(text, "") for text in ("2.5M", "300k", "1Ki", "2KB", "1e6")] == [
         2_500_000, 300_000, 1024, 16_000, 1_000_000]
+
+
+def test_takes_everyday_words_that_ask_for_what_it_does():
+    assert parse("-c:a aac -c copy -c:v tesela -fps_mode passthrough -vsync 0 -stats") == parse(
+        "-c:v tesela")
+
+
+def test_only_a_variable_counts_frames(tmp_path):
+    caption = tmp_path / "take n.txt"
+    caption.write_text("Rock n roll at %{pts}")
+    filters = f"drawtext=text='Rock n roll',subtitles={caption},drawtext=textfile={caption}"
+    assert parse_options(["-vf", filters]).named_files() == [caption] * 2
+    caption.write_text("Frame %{frame_num}")
+    with pytest.raises(Failure, match="cannot use 'frame_num'"):
+        parse_options(["-vf", filters])
 
 
 @pytest.mark.parametrize("codec", CODECS)
@@ -87,6 +106,12 @@ def test_splits_where_one_encode_has_key_pictures():
     assert starts(900, [0, 40, 130, 380, 600, 700]) == [0, 130, 600, 700]
     assert starts(7000, [0], interval=10**6) == [0, 3100, 6200]
     assert starts(700, [0, 300, 600], longest=100, interval=300, adds_keys=False) == [0, 300, 600]
+
+
+def test_leaves_no_scrap_for_the_last_piece():
+    assert starts(503, [0, 250, 500]) == [0, 250]
+    assert starts(503, [0, 250, 500], adds_keys=False) == [0, 250]
+    assert starts(203, [0], longest=100) == [0, 100, 153]
 
 
 def test_pieces_cover_all_frames_within_the_limits():
