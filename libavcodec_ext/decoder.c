@@ -53,18 +53,17 @@ static const char* skip_name(enum AVDiscard discard) {
   return discard >= AVDISCARD_NONREF ? "noref" : "none";
 }
 
-/// Each further thread holds a frame back, which programs forbid in either of two ways.
-static int threads_of(const AVCodecContext* context) {
-  const bool may_lag =
-      context->thread_type & FF_THREAD_FRAME && !(context->flags & AV_CODEC_FLAG_LOW_DELAY);
-  return may_lag ? context->thread_count : 1;
+/// Threads hold frames back, which programs forbid in either of two ways.
+static bool wants_low_delay(const AVCodecContext* context) {
+  return context->flags & AV_CODEC_FLAG_LOW_DELAY || !(context->thread_type & FF_THREAD_FRAME);
 }
 
 static int set_options(AVCodecContext* context) {
   const int exports = AV_CODEC_EXPORT_DATA_MVS | AV_CODEC_EXPORT_DATA_VIDEO_ENC_PARAMS;
   const char* instruction_limit = ff_tesela_instruction_limit();
   if (instruction_limit) TRY(set_text(context, "asm", instruction_limit));
-  TRY(set_number(context, "threads", threads_of(context)));
+  TRY(set_number(context, "threads", context->thread_count));
+  TRY(set_number(context, "low-delay", wants_low_delay(context)));
   TRY(set_number(context, "max_pixels", FFMIN(context->max_pixels, INT_MAX)));
   TRY(set_number(context, "verify-hash", (context->err_recognition & AV_EF_CRCCHECK) != 0));
   TRY(set_number(context, "stop-on-damage", (context->err_recognition & AV_EF_EXPLODE) != 0));

@@ -133,6 +133,7 @@ constexpr Option kDecoderOptions[] = {
   {"max-pixels", "max_pixels", kField<&D::max_pixels>, integer(1, kMaxInt), "Refuse pictures with more luma samples"},
   {"verify-hash", nullptr, kField<&D::verify_hashes>, kSwitch, "Check the stream's picture hashes (-err_detect crccheck)"},
   {"stop-on-damage", nullptr, kField<&D::stop_on_damage>, kSwitch, "Damage is an error, not concealed (-err_detect explode)"},
+  {"low-delay", nullptr, kField<&D::low_delay>, kSwitch, "Threads hold no picture back (-flags low_delay or -thread_type slice)"},
   {"export-blocks", nullptr, kField<&D::export_blocks>, kSwitch, "Give pictures their blocks and vectors (-export_side_data venc_params+mvs)"},
   {"skip", nullptr, kField<&Settings::skip>, choice("none, noref, bidir, nointra, nokey, all"), "Pictures to leave undecoded (-skip_frame)"},
 };

@@ -25,6 +25,8 @@ struct DecoderSettings {
   bool verify_hashes = false;
   /// Damage is an error, where otherwise it is logged and concealed.
   bool stop_on_damage = false;
+  /// One picture is in flight, however many threads there are.
+  bool low_delay = false;
   /// Fill DecodedPicture::blocks and ::vectors.
   bool export_blocks = false;
 };

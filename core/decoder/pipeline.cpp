@@ -17,7 +17,7 @@ Status Pipeline::open(const DecoderSettings& settings) {
   workshop_.instruction_set = best_instruction_set(settings.instruction_limit);
   workshop_.exports_blocks = settings.export_blocks;
   workshop_.reconstructors.resize(threads);
-  jobs_.resize(std::min(threads, kMaxPicturesInFlight));
+  jobs_.resize(settings.low_delay ? 1 : std::min(threads, kMaxPicturesInFlight));
   for (std::unique_ptr<PictureTask>& slot : jobs_) slot = std::make_unique<PictureTask>(workshop_);
   return {};
 }

@@ -49,6 +49,7 @@ void run_decoder(TeselaCodec codec, Input input) {
   const bool flushes = std::ranges::count(steps, Step::Kind::flush, &Step::kind) > 0;
   if (input[0] < 224 || flushes) return;
   options.emplace_back("threads", "3");
+  options.emplace_back("low-delay", input[0] < 232 ? "1" : "0");
   const Decoded threaded = play(codec, options, steps);
   require(threaded.pictures == decoded.pictures && threaded.is_corrupt == decoded.is_corrupt,
           "threads change no picture");
