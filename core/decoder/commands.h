@@ -8,6 +8,7 @@
 #include <span>
 
 #include "base/plane.h"
+#include "coding/neighbours.h"
 #include "coding/references.h"
 #include "coding/residual.h"
 #include "coding/strip_prediction.h"
@@ -79,6 +80,8 @@ struct BlockCommand {
 
 struct CtuCommand {
   const SliceContext* slice;
+  /// As the parser saw it, since by now it may be writing the next tile into the map.
+  Neighbourhood around;
   uint16_t inter_count;
   uint16_t strip_count;
   uint16_t block_count;
@@ -140,8 +143,8 @@ class RowCommands {
     blocks_start_ = blocks.size();
   }
 
-  void end_ctu(const SliceContext& slice) {
-    ctus.add({&slice, static_cast<uint16_t>(inter.size() - inter_start_),
+  void end_ctu(const SliceContext& slice, const Neighbourhood& around) {
+    ctus.add({&slice, around, static_cast<uint16_t>(inter.size() - inter_start_),
               static_cast<uint16_t>(strips.size() - strips_start_),
               static_cast<uint16_t>(blocks.size() - blocks_start_)});
   }

@@ -164,7 +164,7 @@ void PictureParser::conceal_ctu() {
 }
 
 void PictureParser::end_ctu() {
-  state_.commands->end_ctu(*state_.slice);
+  state_.commands->end_ctu(*state_.slice, state_.around);
   coded_.sets->tiles.advance(place_);
   ++index_;
 }

@@ -103,8 +103,7 @@ void PictureTask::rebuild_row(int thread) {
   const RowCommands& commands = parsed_.commands(tile_row_);
   const int row = commands.row;
   const bool completes_row = commands.end_column() == parsed_.map.ctu_columns();
-  workshop_.reconstructors[thread].get<Pixel>(set).reconstruct(*coded_.sets, parsed_.map, commands,
-                                                               picture);
+  workshop_.reconstructors[thread].get<Pixel>(set).reconstruct(*coded_.sets, commands, picture);
   if (workshop_.exports_blocks) {
     export_vectors(commands, frame.output.vectors);
     if (completes_row) export_units(parsed_.map, row, frame.output.blocks);

@@ -9,8 +9,8 @@
 namespace tesela {
 
 template <typename Pixel>
-void RowReconstructor<Pixel>::reconstruct(const ActiveSets& sets, const BlockMap& map,
-                                          const RowCommands& commands, Picture& picture) {
+void RowReconstructor<Pixel>::reconstruct(const ActiveSets& sets, const RowCommands& commands,
+                                          Picture& picture) {
   format_ = picture.format();
   for (int plane = 0; plane < format_.planes(); ++plane) {
     planes_[plane] = picture.plane<Pixel>(plane);
@@ -22,8 +22,7 @@ void RowReconstructor<Pixel>::reconstruct(const ActiveSets& sets, const BlockMap
   next_vectors_ = commands.vectors.begin();
   const BlockCommand* block = commands.blocks.begin();
   const Coefficient* coefficients = commands.coefficients.begin();
-  for (int column = commands.first_column; column < commands.end_column(); ++column) {
-    const CtuCommand& ctu = commands.ctus.begin()[column - commands.first_column];
+  for (const CtuCommand& ctu : commands.ctus) {
     // Inter prediction depends on nothing in this picture, so all of it can go first.
     for (const InterCommand* end = inter + ctu.inter_count; inter != end; ++inter) {
       predict(*ctu.slice, *inter);
@@ -31,10 +30,8 @@ void RowReconstructor<Pixel>::reconstruct(const ActiveSets& sets, const BlockMap
     for (const StripCommand* end = strip + ctu.strip_count; strip != end; ++strip) {
       add_strips(*ctu.slice, *strip);
     }
-    if (ctu.block_count == 0) continue;
-    const Neighbourhood around(map, column, commands.row);
     for (const BlockCommand* end = block + ctu.block_count; block != end; ++block) {
-      rebuild(around, *block, coefficients);
+      rebuild(ctu.around, *block, coefficients);
       coefficients += block->coefficient_count;
     }
   }

@@ -22,8 +22,7 @@ class RowReconstructor {
         strips_(kernels_.strip, inter_),
         intra_(kernels_.intra) {}
 
-  void reconstruct(const ActiveSets& sets, const BlockMap& map, const RowCommands& commands,
-                   Picture& picture);
+  void reconstruct(const ActiveSets& sets, const RowCommands& commands, Picture& picture);
 
  private:
   static constexpr int kLargestBlock = 32 * 32;
