@@ -5,6 +5,7 @@
 #include "base/log.h"
 #include "base/status.h"
 #include "decoder/decoder.h"
+#include "decoder/frame.h"
 
 namespace tesela {
 
@@ -14,17 +15,27 @@ class DamagePolicy {
   DamagePolicy(const DecoderSettings& settings, Logger log)
       : log_(std::move(log)), stops_(settings.stop_on_damage) {}
 
-  bool stops() const { return stops_; }
-
   /// What is left of `status` for the caller.
   Status operator()(Status status) const {
     if (stops_ || status.kind() != ErrorKind::invalid_data) return status;
     log(status);
     return {};
   }
-  void log(const Status& damage) const { log_(LogLevel::error, damage.message()); }
+
+  /// Logs the damage of a finished picture, unless `on_output` will return it.
+  void on_finished(const Frame& frame) const {
+    if (!frame.damage.ok() && !(stops_ && frame.is_for_output)) log(frame.damage);
+  }
+  /// The error that takes a picture's place, if any.
+  Status on_output(const Frame& frame) const {
+    if (!stops_) return {};
+    TESELA_TRY(frame.damage);
+    return frame.output.is_corrupt ? invalid_data("a picture depends on damaged data") : Status();
+  }
 
  private:
+  void log(const Status& damage) const { log_(LogLevel::error, damage.message()); }
+
   Logger log_;
   bool stops_;
 };

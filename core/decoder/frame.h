@@ -13,6 +13,7 @@ struct Frame {
   DecodedPicture output;
   TemporalMotion motion;
   Status damage;  ///< Its own, not what it inherits.
+  bool is_for_output = true;
   int poc = 0;
   int64_t number = 0;  ///< In decoding order.
 

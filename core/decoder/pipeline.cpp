@@ -45,8 +45,7 @@ void Pipeline::note_damage(PictureTask& finished) const {
   if (!finished.damage().ok() || finished.inherits_damage()) frame.output.is_corrupt = true;
   const Status& cause = finished.damage().ok() ? coded.missing_reference : finished.damage();
   frame.damage = cause.ok() ? cause : invalid_data("picture ", frame.poc, ": ", cause.message());
-  const bool will_be_error = on_damage_.stops() && coded.is_output;
-  if (!cause.ok() && !will_be_error) on_damage_.log(frame.damage);
+  on_damage_.on_finished(frame);
 }
 
 void Pipeline::discard_all() {

@@ -36,7 +36,6 @@ struct ReceivedPicture {
   /// The first `segment_count` are in use, in coding order; the rest are kept for their memory.
   std::vector<std::unique_ptr<Segment>> segments;
   int segment_count = 0;
-  bool is_output = true;
   Status missing_reference;
   std::optional<PictureHash> hash;  ///< Only if it is to be verified.
 };

@@ -67,10 +67,7 @@ Status StreamDecoder::receive(std::shared_ptr<const DecodedPicture>& picture) {
   if (next == nullptr || (!is_draining_ && pipeline_.is_too_recent(*next))) return {};
   TESELA_TRY(pipeline_.complete(*next));
   const std::shared_ptr<const Frame> frame = buffer_.take_output();
-  if (on_damage_.stops()) {
-    TESELA_TRY(frame->damage);
-    if (frame->output.is_corrupt) return invalid_data("a picture depends on damaged data");
-  }
+  TESELA_TRY(on_damage_.on_output(*frame));
   picture = {frame, &frame->output};
   return {};
 }
@@ -177,8 +174,8 @@ Status StreamDecoder::begin_picture(const NalHeader& nal, std::shared_ptr<const 
   const Status found = buffer_.apply_reference_sets(sps, header_, position.poc, coded.references);
   coded.frame = buffer_.add(sps, position.poc, header_.output && sps.codec == Codec::hevc);
   describe_picture(nal, sps, std::move(messages), coded.frame->output);
+  coded.frame->is_for_output = header_.output;
   coded.sets = std::move(sets);
-  coded.is_output = header_.output;
   // An intra picture may name references for the sake of pictures that are not there either.
   const bool expects_gaps = is_irap(nal.type) || skip_ >= SkipPictures::bipredicted;
   coded.missing_reference = expects_gaps ? Status() : found;

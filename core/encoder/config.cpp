@@ -6,7 +6,6 @@
 #include "base/arithmetic.h"
 #include "encoder/conformance.h"
 #include "encoder/lookahead/matrix_fit.h"
-#include "encoder/rate/pass_log.h"
 #include "syntax/scaling_list_file.h"
 #include "syntax/sps.h"
 
@@ -211,7 +210,6 @@ Status check_buffer(const RateTarget& rate, double frame_rate) {
 
 Status make_config(const EncoderSettings& settings, const Logger& log, Config& config) {
   TESELA_TRY(check_format(settings.format, settings.codec));
-  TESELA_TRY(check_pass_log_size(settings.pass_log.size()));
   config.settings = settings;
   config.effort = effort_of(settings.preset);
   config.coded_format = settings.format;
