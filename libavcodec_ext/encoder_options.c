@@ -95,6 +95,8 @@ static int refuse_unsupported(AVCodecContext* context) {
     const char* advice;
   } options[] = {
       {context->flags & AV_CODEC_FLAG_QSCALE, "-q:v", "set the quality with -crf or -qp"},
+      {context->rc_initial_buffer_occupancy > 0 && context->rc_buffer_size == 0,
+       "-rc_init_occupancy alone", "give -bufsize too"},
       {given->profile, "-profile:v", "only HEVC has profiles"},
       {given->level, "-level", "only HEVC has levels"},
       {context->slices > 1 && ff_tesela_codec(context) == TESELA_CODEC_HEVC, "-slices",
@@ -110,21 +112,35 @@ static int refuse_unsupported(AVCodecContext* context) {
 
 /// Not an error, since many programs set these for whichever encoder they open.
 static void warn_of_unused_tuning(AVCodecContext* context) {
-  static const char* const kNames[] = {"qcomp",     "qblur",     "qdiff",
-                                       "i_qfactor", "b_qfactor", "global_quality"};
+  static const char* const kNames[] = {"qcomp",     "qblur",     "qdiff",     "i_qfactor",
+                                       "b_qfactor", "i_qoffset", "b_qoffset", "global_quality",
+                                       "trellis",   "me_range",  "subq",      "compression_level"};
   for (size_t i = 0; i < FF_ARRAY_ELEMS(kNames); ++i) {
     if (av_opt_is_set_to_default_by_name(context, kNames[i], 0) != 0) continue;
     av_log(context, AV_LOG_WARNING, "-%s has no effect on this encoder\n", kNames[i]);
   }
+  if (context->flags & AV_CODEC_FLAG_GRAY) {
+    av_log(context, AV_LOG_WARNING,
+           "-flags +gray has no effect on this encoder: use -pix_fmt gray\n");
+  }
+  if (context->flags & AV_CODEC_FLAG_LOW_DELAY) {
+    av_log(context, AV_LOG_WARNING,
+           "-flags +low_delay has no effect on this encoder: -tune zerolatency sets the delay\n");
+  }
 }
 
 static TeselaStatus set_number(TeselaEncoder* encoder, const char* name, double value) {
-  // A fraction is written with an exponent, since printf's decimal point follows the locale.
   char text[64];
   if (value == floor(value)) {
     snprintf(text, sizeof(text), "%.0f", value);
   } else {
-    snprintf(text, sizeof(text), "%.0fe-6", value * 1e6);
+    // In two parts, since printf's decimal point follows the locale.
+    const double millionths = round(fabs(value) * 1e6);
+    int length = snprintf(text, sizeof(text), "%s%.0f.%06.0f", value < 0 ? "-" : "",
+                          floor(millionths / 1e6), fmod(millionths, 1e6));
+    while (length < (int)sizeof(text) && text[length - 1] == '0' && text[length - 2] != '.') {
+      text[--length] = '\0';
+    }
   }
   return tesela_encoder_set(encoder, name, text);
 }

@@ -78,9 +78,10 @@ static void export_colour(const TeselaVideo* video, AVCodecContext* context) {
   context->color_trc =
       av_color_transfer_name(colour.transfer) ? colour.transfer : AVCOL_TRC_UNSPECIFIED;
   context->colorspace = av_color_space_name(colour.matrix) ? colour.matrix : AVCOL_SPC_UNSPECIFIED;
-  context->chroma_sample_location = video->chroma == TESELA_CHROMA_420
-                                        ? (enum AVChromaLocation)video->chroma_location
-                                        : AVCHROMA_LOC_UNSPECIFIED;
+  const bool has_location =
+      video->chroma == TESELA_CHROMA_420 || ff_tesela_codec(context) == TESELA_CODEC_TESELA;
+  context->chroma_sample_location =
+      has_location ? (enum AVChromaLocation)video->chroma_location : AVCHROMA_LOC_UNSPECIFIED;
 }
 
 /// Where an HEVC stream is silent, H.265 E.3.1 speaks for it. In the Tesela format, what was

@@ -4,21 +4,42 @@
 #include "side_data.h"
 
 static void release(SentPacket* sent) {
+  sent->is_waiting = false;
   drop_opaque(&sent->opaque);
   av_packet_free(&sent->side_data);
 }
 
 static SentPacket* recall(PacketHistory* history, int64_t number) {
-  const bool is_kept = number < history->count && number >= history->count - kHistoryLength;
-  return is_kept ? &history->ring[number % kHistoryLength] : NULL;
+  if (number >= history->count) return NULL;
+  if (number >= history->count - kHistoryLength) return &history->ring[number % kHistoryLength];
+  for (int i = 0; i < kOverdueKeys; ++i) {
+    SentPacket* key = &history->overdue_keys[i];
+    if (key->is_waiting && key->number == number) return key;
+  }
+  return NULL;
+}
+
+/// The slot must be written over next.
+static void vacate(PacketHistory* history, SentPacket* slot) {
+  if (slot->is_waiting && slot->flags & AV_PKT_FLAG_KEY) {
+    SentPacket* key = &history->overdue_keys[history->overdue_count++ % kOverdueKeys];
+    release(key);
+    *key = *slot;
+  } else {
+    release(slot);
+  }
 }
 
 int ff_tesela_history_add(PacketHistory* history, const AVCodecContext* context,
                           const AVPacket* packet) {
-  SentPacket* sent = &history->ring[history->count++ % kHistoryLength];
-  release(sent);
-  *sent = (SentPacket){
-      .dts = packet->dts, .position = packet->pos, .size = packet->size, .flags = packet->flags};
+  SentPacket* sent = &history->ring[history->count % kHistoryLength];
+  vacate(history, sent);
+  *sent = (SentPacket){.number = history->count++,
+                       .is_waiting = true,
+                       .dts = packet->dts,
+                       .position = packet->pos,
+                       .size = packet->size,
+                       .flags = packet->flags};
   TRY(take_packet_opaque(context, packet, &sent->opaque));
   if (packet->side_data_elems == 0) return 0;
   sent->side_data = av_packet_alloc();
@@ -44,4 +65,5 @@ int ff_tesela_history_export(PacketHistory* history, int64_t number, const AVCod
 
 void ff_tesela_history_clear(PacketHistory* history) {
   for (int i = 0; i < kHistoryLength; ++i) release(&history->ring[i]);
+  for (int i = 0; i < kOverdueKeys; ++i) release(&history->overdue_keys[i]);
 }

@@ -1,12 +1,18 @@
 // What a decoded frame inherits from its packet, beyond the timestamps that the core carries.
 #pragma once
 
+#include <stdbool.h>
+
 #include "ffmpeg.h"
 
 /// Far more packets than reordering and threads hold back.
 enum { kHistoryLength = 512 };
+/// Where all other packets are skipped, threads hold back key pictures for much longer.
+enum { kOverdueKeys = 64 };
 
 typedef struct SentPacket {
+  int64_t number;
+  bool is_waiting;  ///< For its frame.
   int64_t dts;
   int64_t position;
   int size;
@@ -19,6 +25,8 @@ typedef struct SentPacket {
 typedef struct PacketHistory {
   SentPacket ring[kHistoryLength];
   int64_t count;
+  SentPacket overdue_keys[kOverdueKeys];  ///< They were still waiting when they left the ring.
+  int64_t overdue_count;
 } PacketHistory;
 
 int ff_tesela_history_add(PacketHistory* history, const AVCodecContext* context,

@@ -4,8 +4,8 @@ test_includes = include_directories('.')
 subdir('support')
 
 unit_tests = {}
-foreach layer : ['base', 'bitstream', 'dsp', 'syntax', 'coding', 'bounded', 'decoder', 'encoder', 'api',
-                 'failures']
+foreach layer : ['base', 'bitstream', 'vector_forms', 'dsp', 'syntax', 'coding', 'bounded', 'decoder',
+                 'encoder', 'api', 'failures']
   subdir(layer)
 endforeach
 

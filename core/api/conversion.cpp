@@ -116,9 +116,10 @@ Status import_side_data(const TeselaSideData& entry, InputPicture& input) {
     case TESELA_SIDE_DATA_LIGHT_LEVEL:
       return import_plain("light level", bytes, metadata.light_level);
     case TESELA_SIDE_DATA_A53_CAPTIONS:
-      metadata.a53_captions.assign(bytes.begin(), bytes.end());
+      metadata.a53_captions.insert(metadata.a53_captions.end(), bytes.begin(), bytes.end());
       return {};
     case TESELA_SIDE_DATA_HDR10_PLUS:
+      if (!metadata.hdr10_plus.empty()) return invalid_argument("a picture has HDR10+ data twice");
       metadata.hdr10_plus.assign(bytes.begin(), bytes.end());
       return {};
     case TESELA_SIDE_DATA_USER_DATA:

@@ -15,9 +15,9 @@ Status not_open() { return invalid_argument("the decoder is not open"); }
 Status already_open() { return invalid_argument("the decoder is open already"); }
 
 /// What the caller gets: the public struct, which keeps alive all that it points to.
-class ReceivedPicture : public TeselaPicture {
+class OwnedPicture : public TeselaPicture {
  public:
-  explicit ReceivedPicture(std::shared_ptr<const DecodedPicture> decoded)
+  explicit OwnedPicture(std::shared_ptr<const DecodedPicture> decoded)
       : TeselaPicture{}, decoded_(std::move(decoded)), side_data_(*decoded_) {
     TeselaPicture& shown = *this;
     shown = export_planes(decoded_->picture, video_.show(decoded_->stream));
@@ -95,7 +95,7 @@ class DecoderHandle : public Handle {
     if (!decoder_) return not_open();
     std::shared_ptr<const DecodedPicture> decoded;
     TESELA_TRY(decoder_->receive(decoded));
-    if (decoded) result = new ReceivedPicture(std::move(decoded));
+    if (decoded) result = new OwnedPicture(std::move(decoded));
     return {};
   }
 
@@ -156,5 +156,5 @@ TeselaStatus tesela_decoder_flush(TeselaDecoder* decoder) {
 }
 
 void tesela_picture_release(const TeselaPicture* picture) {
-  delete static_cast<const tesela::ReceivedPicture*>(picture);
+  delete static_cast<const tesela::OwnedPicture*>(picture);
 }

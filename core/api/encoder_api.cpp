@@ -90,6 +90,9 @@ class EncoderHandle : public Handle {
     settings_ = options().settings();
     TESELA_TRY(import_video(video, settings_));
     settings_.pass_log = pass_log_;
+    if (!pass_log_.empty() && !settings_.reads_pass_log()) {
+      log()(LogLevel::warning, "the pass log has no effect without pass=2 or pass=3");
+    }
     std::unique_ptr<Encoder> opened;
     TESELA_TRY(Encoder::open(settings_, log(), opened));
     encoder_ = std::move(opened);
@@ -101,6 +104,9 @@ class EncoderHandle : public Handle {
     if (input_ended_) return invalid_argument("a picture was sent after the end of the input");
     TeselaPicture picture;
     TESELA_TRY(read_struct(given, picture));
+    if (picture.flags >= 2 * TESELA_FLAG_FORCE_KEY) {
+      return unsupported("a picture has the flags ", picture.flags, ", which need a newer Tesela");
+    }
     InputPicture input;
     TESELA_TRY(import_planes(picture, settings_.format, input));
     TESELA_TRY(import_metadata(picture, input));

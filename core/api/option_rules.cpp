@@ -87,6 +87,8 @@ Status check_tool_options(const OptionSet& options) {
       {s.psy_rdoq > 0 && s.rdoq == false, "psy-rdoq", "rdoq", "it is a part of rdoq"},
       {s.temporal_filter == true && s.key_interval == 1, "mcstf", "keyint",
        "the filter serves only pictures that others refer to"},
+      {s.propagation == true && s.key_interval == 1, "cutree", "keyint",
+       "it serves only pictures that others refer to"},
       {live && s.temporal_filter == true, "tune", "mcstf", no_delay},
       {live && s.propagation == true, "tune", "cutree", no_delay},
       {live && s.b_pictures > 0, "tune", "bframes", no_delay},
@@ -95,15 +97,22 @@ Status check_tool_options(const OptionSet& options) {
   return first_that_applies(rules, options);
 }
 
+bool asks_for_nothing(const Option& option, const Settings& settings) {
+  constexpr std::string_view kOffAtZero[] = {"bframes",  "scenecut",    "rc-lookahead", "pass",
+                                             "psy-rdoq", "aq-strength", "bounded-vq"};
+  const std::optional<OptionValue> value = option.field.read(settings);
+  const bool has_off = option.domain.type == TESELA_OPTION_BOOLEAN ||
+                       std::ranges::count(kOffAtZero, option.name) > 0;
+  return value && (has_off ? value->number == 0 : value->text == "flat");
+}
+
 /// Range-bounded coding has few of the options, and some that nothing else has.
 Status check_bounded_options(const OptionSet& options) {
-  constexpr std::string_view kOwn[] = {"clip", "slices"};
-  constexpr std::string_view kShared[] = {"preset",     "tune",    "lossless",   "max-error",
-                                          "forced-idr", "keyint",  "min-keyint", "ref",
-                                          "hash",       "a53cc",   "udu-sei",    "global-header",
-                                          "recon",      "threads", "asm",        "field-info"};
-  constexpr std::string_view kAlwaysOff[] = {"bframes", "scenecut", "rc-lookahead", "open-gop",
-                                             "pass"};
+  constexpr std::string_view kOwn[] = {"clip", "slices", "first-picture"};
+  constexpr std::string_view kShared[] = {
+      "preset",     "tune",    "lossless", "max-error",  "forced-idr", "keyint",
+      "min-keyint", "ref",     "hash",     "a53cc",      "udu-sei",    "global-header",
+      "recon",      "threads", "asm",      "field-info", "psnr"};
   const Settings& settings = options.settings();
   for (const Option& option : encoder_options()) {
     const auto is_in = [&](const auto& names) {
@@ -115,7 +124,7 @@ Status check_bounded_options(const OptionSet& options) {
       if (settings.is_bounded() || given == "slices=1") continue;
       return invalid_argument(given, " needs lossless=1 or max-error");
     }
-    if (settings.is_bounded() && !(is_in(kAlwaysOff) && option.field.read(settings)->number == 0)) {
+    if (settings.is_bounded() && !asks_for_nothing(option, settings)) {
       return invalid_argument(options.as_given(settings.lossless ? "lossless" : "max-error"),
                               " contradicts ", given, ": range-bounded coding has no such tool");
     }

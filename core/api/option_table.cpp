@@ -120,6 +120,7 @@ constexpr Option kEncoderOptions[] = {
   {"matrix-coding", nullptr, kField<&E::matrix_method>, choice("diagonal, diagonal-down, zigzag, horizontal, vertical, horizontal-edge, vertical-edge, block-diagonal, block-horizontal, block-vertical, rows-8x2, columns-2x8, max, min, mean, median, auto"), "How scaling matrices are sent; auto is the shortest way for each", Codec::tesela},
   {"clip", nullptr, kField<&E::clip>, kSwitch, "Clip error distributions to the samples' bounds, with lossless or max-error", Codec::tesela},
   {"slices", "slices", kField<&E::slices>, integer(1, 64), "Slices in each picture, with lossless or max-error; by default from its size", Codec::tesela},
+  {"first-picture", nullptr, kField<&E::first_picture>, integer(0, kMaxInt), "Pictures before this piece of a longer video, with lossless or max-error, so that a loss at the join shows", Codec::tesela},
   {"cbf-context", nullptr, kField<&E::cbf_context>, choice("size, depth"), "What picks the context of a luma block's coded flag", Codec::tesela},
   {"strips", nullptr, kField<&E::strips>, kSwitch, "Predict strips along a block's left and top edges with a neighbour's motion", Codec::tesela},
   {"strip-step", nullptr, kField<&E::strip_step>, integer(1, 16, "1, 2, 4, 8, 16"), "Step of the widths of strips, in samples", Codec::tesela},

@@ -135,13 +135,11 @@ Status split_container_header(Bytes header, int& length_size, std::vector<NalByt
 void Rbsp::assign(NalBytes unit) {
   const Bytes payload = unit.subspan(std::min(unit.size(), kNalHeaderSize));
   if (buffer_.size() < payload.size() + kPadding) buffer_.resize(payload.size() + kPadding);
-  escapes_.clear();
   size_ = 0;
   for (size_t from = 0; from < payload.size();) {
     const size_t escape = find_after_two_zeros(payload, from, kEscape);
     std::memcpy(&buffer_[size_], &payload[from], escape - from);
     size_ += escape - from;
-    if (escape < payload.size()) escapes_.push_back(size_);
     from = escape + 1;
   }
   std::memset(&buffer_[size_], 0, kPadding);
@@ -151,14 +149,6 @@ void Rbsp::assign_unescaped(Bytes payload, size_t zeros) {
   size_ = payload.size() + zeros;
   buffer_.assign(payload.begin(), payload.end());
   buffer_.resize(size_ + kPadding);
-  escapes_.clear();
-}
-
-size_t Rbsp::advance(size_t start, uint64_t escaped_distance) const {
-  uint64_t target = start + escaped_distance;
-  auto escape = std::upper_bound(escapes_.begin(), escapes_.end(), start);
-  for (; escape != escapes_.end() && *escape < target; ++escape) --target;
-  return std::min<uint64_t>(target, size_);
 }
 
 void append_nal_unit(std::vector<uint8_t>& stream, const NalHeader& header, Bytes payload) {

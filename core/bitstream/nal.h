@@ -44,9 +44,6 @@ constexpr bool is_slice(NalType type) { return type <= NalType::rasl_r || is_ira
 constexpr bool is_idr(NalType type) {
   return type == NalType::idr_w_radl || type == NalType::idr_n_lp;
 }
-constexpr bool is_bla(NalType type) {
-  return type >= NalType::bla_w_lp && type <= NalType::bla_n_lp;
-}
 constexpr bool is_radl(NalType type) { return type == NalType::radl_n || type == NalType::radl_r; }
 constexpr bool is_rasl(NalType type) { return type == NalType::rasl_n || type == NalType::rasl_r; }
 /// No picture of the same temporal sub-layer refers to it.
@@ -96,15 +93,11 @@ class Rbsp {
   /// Copies bytes that have no escapes, and appends `zeros` more.
   void assign_unescaped(std::span<const uint8_t> payload, size_t zeros);
   std::span<const uint8_t> bytes() const { return {buffer_.data(), size_}; }
-
-  /// Entry points count escaped bytes. Gives the position in `bytes()` that lies `escaped_distance`
-  /// such bytes after position `start`, or `bytes().size()` if that is beyond the end.
-  size_t advance(size_t start, uint64_t escaped_distance) const;
+  size_t capacity() const { return buffer_.capacity(); }
 
  private:
   std::vector<uint8_t> buffer_;
   size_t size_ = 0;
-  std::vector<size_t> escapes_;  ///< For each removed byte, the position of the byte after it.
 };
 
 /// Appends a four-byte start code, the header, and `payload` with emulation prevention.

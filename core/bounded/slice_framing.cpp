@@ -62,6 +62,19 @@ void find_from_back(Bytes rest, std::span<Bytes> bodies) {
   }
 }
 
+/// Tries each place for two sizes that agree. It skips what they enclose, and so takes linear time.
+void find_between(Bytes rest, std::span<Bytes> bodies) {
+  while (rest.size() > kOverhead) {
+    const size_t size = word_at(rest, 0);
+    const bool is_slice = size > 0 && size <= rest.size() - kOverhead &&
+                          word_at(rest, kWord + size + kSliceCrcSize) == size;
+    for (size_t index = 0; is_slice && index < bodies.size(); ++index) {
+      if (bodies[index].empty()) bodies[index] = checked_body(rest, kWord, size, index);
+    }
+    rest = rest.subspan(is_slice ? size + kOverhead : 1);
+  }
+}
+
 }  // namespace
 
 void append_slice(Bytes body, int index, std::vector<uint8_t>& picture) {
@@ -75,6 +88,7 @@ bool find_slices(Bytes picture, std::span<Bytes> bodies) {
   std::ranges::fill(bodies, Bytes());
   if (find_from_front(picture, bodies)) return true;
   find_from_back(picture, bodies);
+  if (std::ranges::any_of(bodies, &Bytes::empty)) find_between(picture, bodies);
   return false;
 }
 

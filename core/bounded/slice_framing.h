@@ -5,7 +5,7 @@
 #include <vector>
 
 // A slice has its size at both ends and a CRC. So the slices before damage are found from the
-// front of a picture, and those after it from the back.
+// front of a picture, those after it from the back, and any others by their two sizes.
 
 namespace tesela::bounded {
 

@@ -9,12 +9,18 @@ namespace tesela::bounded {
 /// Counts an encoder's pictures, across key pictures too, so that any lost packet leaves a gap.
 using PictureNumber = uint16_t;
 
-/// Only an encoder's first picture has this number. It may follow any other, so streams can be
+/// Only a video's first picture has this number. It may follow any other, so streams can be
 /// joined.
 inline constexpr PictureNumber kFirstPicture = 0;
 
 constexpr PictureNumber number_after(PictureNumber number) {
   return static_cast<PictureNumber>(number % UINT16_MAX + 1);
+}
+
+/// That of a picture which has `count` others before it.
+constexpr PictureNumber number_of(int count) {
+  return count == 0 ? kFirstPicture
+                    : number_after(static_cast<PictureNumber>((count - 1) % UINT16_MAX));
 }
 
 /// The bytes before a slice's ANS stream.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <functional>
 #include <new>
@@ -12,9 +13,15 @@ namespace tesela::bounded {
 /// Runs one function for each slice of a picture, on all threads.
 class SliceRunner {
  public:
-  using Work = std::function<void(int slice, int thread)>;
+  /// No two slices have the same `worker` at once.
+  using Work = std::function<void(int slice, int worker)>;
 
   SliceRunner(int slices, Work work) : tasks_(slices), work_(std::move(work)) {}
+
+  /// A worker's memory grows with the size of a slice, so there are no more than can be busy.
+  int workers(const Scheduler& scheduler) const {
+    return std::min(static_cast<int>(tasks_.size()), scheduler.threads());
+  }
 
   /// Returns when all have finished. Running out of memory leaves slices half done, so it is final.
   Status run(Scheduler& scheduler) {
@@ -34,8 +41,11 @@ class SliceRunner {
   /// It always finishes, so the scheduler holds no task once `run` has returned.
   struct SliceTask final : Task {
     Wait run(int thread) override {
+      const auto slice = static_cast<int>(this - runner->tasks_.data());
+      const bool has_own_worker =
+          runner->workers(*runner->scheduler_) == std::ssize(runner->tasks_);
       try {
-        runner->work_(static_cast<int>(this - runner->tasks_.data()), thread);
+        runner->work_(slice, has_own_worker ? slice : thread);
       } catch (const std::bad_alloc&) {
         runner->lacks_memory_ = true;
       }

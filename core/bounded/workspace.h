@@ -5,16 +5,11 @@
 #include <tuple>
 
 #include "base/picture.h"
+#include "base/sample_type.h"
 #include "bounded/slice_state.h"
 #include "dsp/inter.h"
 
 namespace tesela::bounded {
-
-/// Calls `function` with a value of the format's sample type.
-template <typename Function>
-decltype(auto) with_sample_type(const PictureFormat& format, Function function) {
-  return format.bytes_per_sample() == 1 ? function(uint8_t{}) : function(uint16_t{});
-}
 
 /// One slice of one picture.
 struct SliceJob {

@@ -5,14 +5,12 @@
 
 #include "base/arithmetic.h"
 #include "base/picture.h"
+#include "syntax/sps.h"
 
 namespace tesela {
 
 inline constexpr int kMaxQp = 51;
 inline constexpr uint8_t kLevelScale[6] = {40, 45, 51, 57, 64, 72};
-
-/// QpBdOffset.
-constexpr int qp_depth_offset(int bit_depth) { return 6 * (bit_depth - 8); }
 
 /// QpC as a function of qPi (H.265 table 8-10).
 constexpr int map_chroma_qp(int index, ChromaFormat format) {

@@ -10,8 +10,9 @@ namespace tesela {
 /// The block that a residual in a vector form is coded against. `scale` is the `dequant_scale` of
 /// its plane.
 template <typename Pixel>
-bounded::VectorBlock<Pixel> vector_block(Plane<const Pixel> prediction, int log2_size,
-                                         bool is_limited, int plane, int bit_depth, int scale) {
+vector_forms::VectorBlock<Pixel> vector_block(Plane<const Pixel> prediction, int log2_size,
+                                              bool is_limited, int plane, int bit_depth,
+                                              int scale) {
   const int shift = bit_depth - 8;
   return {prediction,
           1 << log2_size,

@@ -132,12 +132,12 @@ class RowCommands {
   }
 
   /// Makes room for all that a CTU can hold.
-  void begin_ctu() {
-    constexpr size_t kSamples = size_t{64} * 64;
+  void begin_ctu(int log2_size) {
+    const size_t samples = size_t{1} << 2 * log2_size;
     ctus.make_room(1);
-    inter.make_room(kSamples / 32);
-    blocks.make_room(3 * kSamples / 16);
-    coefficients.make_room(3 * kSamples);
+    inter.make_room(samples / 32);
+    blocks.make_room(3 * samples / 16);
+    coefficients.make_room(3 * samples);
     inter_start_ = inter.size();
     strips_start_ = strips.size();
     blocks_start_ = blocks.size();

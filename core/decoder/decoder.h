@@ -92,7 +92,7 @@ class Decoder {
   virtual const StreamInfo* stream_info() const = 0;
   virtual void set_skipping(SkipPictures skip) = 0;
 
-  /// Takes and copies a whole packet. One `receive` after each keeps the queue bounded.
+  /// Takes and copies a whole packet. Receiving all pictures after each keeps the queue bounded.
   virtual Status send(std::span<const uint8_t> packet, const PacketStamp& stamp) = 0;
   /// Ends the input, so that `receive` gives all remaining pictures.
   virtual Status drain() = 0;

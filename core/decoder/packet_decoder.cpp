@@ -41,6 +41,7 @@ class PacketDecoder final : public StreamDecoder {
     if (!sequence_type_of(packet)) TESELA_TRY(refusal_);
     if (packet.size() == 1) return on_damage(read_show(packet[0]));
 
+    const Status unshown = sequence_type_of(packet) && !is_damaged_ ? find_unshown() : Status();
     last_picture_.reset();
     for (const Unit& unit : units_) {
       const Status status = read_unit(unit);
@@ -51,7 +52,14 @@ class PacketDecoder final : public StreamDecoder {
       }
     }
     if (!last_picture_ || (is_damaged_ && last_picture_ != due_)) return {};
-    return on_damage(show_picture(*last_picture_));
+    TESELA_TRY(on_damage(show_picture(*last_picture_)));
+    return on_damage(unshown);
+  }
+
+  /// At the end of a sequence.
+  Status find_unshown() const {
+    if (waiting_.empty()) return {};
+    return invalid_data("a packet is lost: picture ", waiting_.begin()->first, " is never shown");
   }
 
   Status read_unit(const Unit& unit) {

@@ -1,6 +1,7 @@
 #include "decoder/picture_buffer.h"
 
 #include <algorithm>
+#include <climits>
 #include <cstdlib>
 #include <optional>
 #include <ranges>
@@ -25,9 +26,17 @@ void fill_with_grey(Picture& picture) {
 }  // namespace
 
 void PictureBuffer::end_sequence(bool discards_output) {
+  if (!entries_.empty()) last_of_sequence_ = nearest(INT_MAX);
   while (!discards_output && output_one()) {
   }
   entries_.clear();
+}
+
+void PictureBuffer::output_all_before_key(int poc) {
+  const auto would_follow = [poc](const Entry& entry) {
+    return entry.awaits_output && entry.frame->poc >= poc;
+  };
+  while (std::ranges::any_of(entries_, would_follow)) output_one();
 }
 
 Status PictureBuffer::apply_reference_sets(const Sps& sps, const SliceParameters& header, int poc,
@@ -35,11 +44,13 @@ Status PictureBuffer::apply_reference_sets(const Sps& sps, const SliceParameters
   if (!fits(sps)) {
     // Only in a damaged stream are there references left, which could not be used.
     end_sequence(false);
+    last_of_sequence_.reset();
     if (sps.format != format_) pool_.clear();
     format_ = sps.format;
     log2_ctu_size_ = sps.log2_ctu_size;
   }
   for (Entry& entry : entries_) entry.is_kept = false;
+  const std::shared_ptr<const Frame> last_of_sequence = std::exchange(last_of_sequence_, nullptr);
 
   std::optional<int64_t> missing;
   const auto use = [&](const Entry* entry, int64_t wanted_poc, bool is_long_term) {
@@ -71,6 +82,13 @@ Status PictureBuffer::apply_reference_sets(const Sps& sps, const SliceParameters
     const Entry* entry = keep(wanted, mask, Marking::long_term);
     if (picture.used) use(entry, wanted, true);
   }
+  if (used.count == 0 && (last_of_sequence || !entries_.empty())) {
+    used.count = 1;
+    used.frames[0] = entries_.empty() ? last_of_sequence : nearest(poc);
+    used.is_stand_in[0] = true;
+    used.entries[0] = {.poc = static_cast<int>(int64_t{poc} - 1)};
+    used.entries[0].picture = &used.frames[0]->output.picture;
+  }
   for (Entry& entry : entries_) {
     if (!entry.is_kept) entry.marking = Marking::unused;
   }
@@ -91,14 +109,17 @@ const PictureBuffer::Entry* PictureBuffer::keep(int64_t poc, int64_t mask, Marki
   return nullptr;
 }
 
+/// There must be a picture.
+std::shared_ptr<const Frame> PictureBuffer::nearest(int poc) const {
+  const auto distance = [poc](const Entry& entry) {
+    return std::abs(int64_t{entry.frame->poc} - poc);
+  };
+  return std::ranges::min_element(entries_, {}, distance)->frame;
+}
+
 /// The picture nearest in time, or a grey one if there is none (H.265 8.3.3.2).
 std::shared_ptr<const Frame> PictureBuffer::stand_in(const Sps& sps, int poc) {
-  if (!entries_.empty()) {
-    return std::ranges::min_element(
-               entries_, {},
-               [poc](const Entry& entry) { return std::abs(int64_t{entry.frame->poc} - poc); })
-        ->frame;
-  }
+  if (!entries_.empty()) return nearest(poc);
   const std::shared_ptr<Frame> frame = acquire(sps);
   if (format_.bytes_per_sample() == 1) {
     fill_with_grey<uint8_t>(frame->output.picture);
@@ -176,6 +197,7 @@ std::shared_ptr<Frame> PictureBuffer::take_output() {
 
 void PictureBuffer::clear() {
   entries_.clear();
+  last_of_sequence_.reset();
   output_.clear();
 }
 

@@ -31,8 +31,13 @@ class PictureBuffer {
   /// Drops all references. Pictures that wait for output get it, unless `discards_output`.
   void end_sequence(bool discards_output);
 
+  /// For a key picture in mid-sequence. After a long loss its order count can fall behind those of
+  /// waiting pictures, which must still come out first.
+  void output_all_before_key(int poc);
+
   /// Keeps the pictures of the header's sets, and drops other references. Fails if one that is
-  /// used is missing; `used` then has a stand-in for it.
+  /// used is missing; `used` then has a stand-in for it. If none is used, it has the nearest
+  /// picture as a stand-in, to conceal damage with.
   Status apply_reference_sets(const Sps& sps, const SliceParameters& header, int poc,
                               UsedReferences& used);
 
@@ -67,6 +72,7 @@ class PictureBuffer {
     return sps.format == format_ && sps.log2_ctu_size == log2_ctu_size_;
   }
   const Entry* keep(int64_t poc, int64_t mask, Marking marking);
+  std::shared_ptr<const Frame> nearest(int poc) const;
   std::shared_ptr<const Frame> stand_in(const Sps& sps, int poc);
   std::shared_ptr<Frame> acquire(const Sps& sps);
   bool is_output_due(const Buffering& limits) const;
@@ -77,6 +83,7 @@ class PictureBuffer {
   PictureFormat format_;
   int log2_ctu_size_ = 0;
   std::vector<Entry> entries_;
+  std::shared_ptr<const Frame> last_of_sequence_;  ///< Kept until the next picture begins.
   std::vector<std::shared_ptr<Frame>> output_;
 };
 

@@ -106,7 +106,7 @@ void PictureParser::begin_ctu(int slice_id) {
     state_.commands = &parsed_.commands(tile_row_);
     state_.commands->restart(place_.column, place_.row);
   }
-  state_.commands->begin_ctu();
+  state_.commands->begin_ctu(state_.sps->log2_ctu_size);
 }
 
 bool PictureParser::starts_substream() const {

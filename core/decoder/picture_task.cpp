@@ -14,8 +14,22 @@ int rows_parsed_ahead(const ActiveSets& sets, int threads) {
   // Tiles side by side complete no line until the last of them, so pictures hardly overlap unless
   // their parsers run far ahead. Two threads are kept busy by the two tasks of one picture.
   const int tile_columns = sets.pps.tiles.columns;
-  if (tile_columns > 1 && threads > 2) return tile_columns * sets.sps.ctu_rows();
+  // Each row of a tile reserves room for a whole CTU, which narrower tiles could not justify.
+  constexpr int kNarrowestTileOfAnyProfile = 256;
+  const bool are_wide = tile_columns * kNarrowestTileOfAnyProfile <= sets.sps.format.width;
+  if (tile_columns > 1 && are_wide && threads > 2) return tile_columns * sets.sps.ctu_rows();
   return threads > 1 ? kWithThreads : 1;
+}
+
+/// Each segment keeps the largest unit that it ever had, so a long stream could make them all
+/// large.
+bool hoards_memory(const ReceivedPicture& coded) {
+  constexpr size_t kUsualBytes = size_t{4} << 20;
+  constexpr size_t kUsualBytesPerPixel = 2;
+  size_t bytes = 0;
+  for (const auto& segment : coded.segments) bytes += sizeof(Segment) + segment->rbsp.capacity();
+  const PictureFormat& format = coded.sets->sps.format;
+  return bytes > kUsualBytes + kUsualBytesPerPixel * format.width * format.height;
 }
 
 }  // namespace
@@ -57,6 +71,7 @@ bool PictureTask::inherits_damage() const {
 }
 
 void PictureTask::release() {
+  if (hoards_memory(coded_)) coded_.segments.clear();
   coded_.sets.reset();
   coded_.frame.reset();
   coded_.references = {};

@@ -47,7 +47,7 @@ struct ParsedPicture {
 
   BlockMap map;
   FilterMap filters;
-  /// Parsing runs at most `ring_size` rows ahead, which keeps the commands small and in cache.
+  /// Parsing runs at most `ring_size` rows ahead. Mostly that is few, so commands stay in cache.
   std::vector<RowCommands> ring;
   int ring_size = 1;
   Progress written_rows;

@@ -119,14 +119,15 @@ void RowReconstructor<Pixel>::add_uncommon_residual(Plane<Pixel> samples,
   kernels_.transform.add_residual[block.log2_size - 2](samples, residual, bit_depth);
 }
 
-/// A damaged code still gives samples in bounds, and the packet's CRC has reported it.
+/// An invalid code still gives samples in bounds. Finding damage is left to the packet's CRC.
 template <typename Pixel>
 void RowReconstructor<Pixel>::add_vectors(Plane<Pixel> samples, const BlockCommand& block) {
   const auto& [residual, scale] = *next_vectors_++;
-  bounded::reconstruct_vectors(residual.code,
-                               vector_block<Pixel>(samples, block.log2_size, residual.is_limited,
-                                                   block.plane, format_.depth(block.plane), scale),
-                               samples, codebooks_);
+  vector_forms::reconstruct_vectors(
+      residual.code,
+      vector_block<Pixel>(samples, block.log2_size, residual.is_limited, block.plane,
+                          format_.depth(block.plane), scale),
+      samples, codebooks_);
 }
 
 template class RowReconstructor<uint8_t>;

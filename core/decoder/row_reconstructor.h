@@ -38,7 +38,7 @@ class RowReconstructor {
   InterPredictor<Pixel> inter_;
   StripPredictor<Pixel> strips_;
   IntraPredictor<Pixel> intra_;
-  bounded::CodebookCache codebooks_;
+  vector_forms::CodebookCache codebooks_;
   const VectorCommand* next_vectors_ = nullptr;
   PictureFormat format_;
   Plane<Pixel> planes_[3];

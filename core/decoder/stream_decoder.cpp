@@ -106,12 +106,11 @@ void StreamDecoder::read_messages(std::span<const uint8_t> payload, NalType type
   if (type == NalType::prefix_sei) {
     status = read_sei(payload, type, sets_.latest_sps(), messages_);
   } else {
-    // The picture's user data goes along, since it counts towards the limit.
     SeiMessages suffix;
-    auto& user_data = coded_->frame->output.metadata.user_data;
-    suffix.metadata.user_data.swap(user_data);
+    PictureMetadata& metadata = coded_->frame->output.metadata;
+    suffix.metadata = std::move(metadata);
     status = read_sei(payload, type, &coded_->sets->sps, suffix);
-    suffix.metadata.user_data.swap(user_data);
+    metadata = std::move(suffix.metadata);
     if (settings_.verify_hashes && suffix.hash) coded_->hash = suffix.hash;
   }
   if (!status.ok()) log_(LogLevel::warning, status.message());
@@ -161,6 +160,8 @@ Status StreamDecoder::begin_picture(const NalHeader& nal, std::shared_ptr<const 
   if (position.starts_sequence) {
     buffer_.end_sequence(position.discards_output);
     sequence_messages_ = header_messages_;
+  } else if (is_irap(nal.type)) {
+    buffer_.output_all_before_key(position.poc);
   }
   sequence_messages_.update(messages);
   if (position.is_undecodable || is_skipped(skip_, nal, header_, sps)) {

@@ -215,7 +215,8 @@ void TransformReader::read_vector_form(BlockCommand& block) {
   VectorResidual& residual = commands.add({{}, qp_.scale(block.plane)}).residual;
   residual.is_limited = state_.decode(state_.contexts.limited_range);
   const int size = 1 << block.log2_size;
-  if (!bounded::read_vectors(state_.cabac, state_.contexts.vectors, size, size, residual.code)) {
+  if (!vector_forms::read_vectors(state_.cabac, state_.contexts.vectors, size, size,
+                                  residual.code)) {
     state_.damage = "a vector code is out of range";
   }
 }

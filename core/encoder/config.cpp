@@ -5,6 +5,7 @@
 
 #include "base/arithmetic.h"
 #include "encoder/conformance.h"
+#include "encoder/crf.h"
 #include "encoder/lookahead/matrix_fit.h"
 #include "syntax/scaling_list_file.h"
 #include "syntax/sps.h"
@@ -12,15 +13,9 @@
 namespace tesela {
 namespace {
 
-constexpr double kDefaultCrf = 28;
 constexpr int kMinCodingUnit = 8;
 /// Unless that is more than a tenth of the key interval.
 constexpr int kUsualMinKeyInterval = 25;
-/// From a CRF to a quantiser, so that a value gives about the quality that it gives in x265.
-constexpr float kCrfOffset = 13.5F;
-constexpr float kCrfOffsetWithoutPropagation = 3.5F;
-constexpr float kCrfOffsetForPsnr = 1.5F;
-constexpr float kCrfOffsetForFastestPresets = 2.0F;
 
 Status check_format(const PictureFormat& format, Codec codec) {
   TESELA_TRY(check_size(format));
@@ -154,11 +149,7 @@ void choose_format_tools(const Logger& log, Config& config) {
 float base_qp_of(const Config& config) {
   const EncoderSettings& settings = config.settings;
   if (settings.lossless) return 4;  // A step of one: the search weighs errors by it.
-  if (settings.qp) return static_cast<float>(*settings.qp);
-  return static_cast<float>(settings.crf.value_or(kDefaultCrf)) +
-         (config.propagation ? kCrfOffset : kCrfOffsetWithoutPropagation) +
-         (settings.tune == Tune::psnr ? kCrfOffsetForPsnr : 0) +
-         (settings.preset <= Preset::superfast ? kCrfOffsetForFastestPresets : 0);
+  return settings.qp ? static_cast<float>(*settings.qp) : crf_quantiser(config);
 }
 
 /// The HRD's fields count in these units (H.265 E.3.3).
@@ -218,7 +209,7 @@ Status make_config(const EncoderSettings& settings, const Logger& log, Config& c
   config.sign_hiding = true;
   config.transform_skip = settings.preset >= Preset::medium;
   config.weighted_prediction = settings.preset >= Preset::veryfast;
-  config.propagation = true;
+  config.propagation = settings.key_interval > 1;
 
   apply_tune(settings.tune, config);
   if (settings.qp || settings.lossless) {

@@ -17,8 +17,8 @@ struct Config {
   Effort effort{};
   PictureFormat coded_format;  ///< Padded to whole coding units.
 
-  /// The quantiser of a picture that nothing depends on, on the scale of QpY. With an average
-  /// rate it is only a first guess.
+  /// The quantiser at an importance of 1 or, without propagation, of anchors; on the scale of QpY.
+  /// With an average rate it is only a first guess.
   float base_qp = 0;
   RateTarget rate;  ///< At the start.
   bool has_filler = false;

@@ -111,6 +111,11 @@ Status choose_conformance(const Logger& log, Config& config) {
   return {};
 }
 
+bool level_allows_picture(const Config& config, double bits, bool is_first) {
+  return !config.settings.level ||
+         bits <= most_picture_bits(demands_of(config, config.rate), config.profile, is_first);
+}
+
 Status check_level_allows(const Config& config, const RateTarget& rate) {
   if (config.settings.codec != Codec::hevc) return {};
   return check_level(demands_of(config, rate), config.profile);

@@ -9,7 +9,7 @@
 #include "encoder/lookahead/lookahead.h"
 #include "encoder/packager.h"
 #include "encoder/picture_coder.h"
-#include "encoder/rate/bit_estimate.h"
+#include "encoder/rate/picture_qp.h"
 #include "encoder/rate/rate_control.h"
 
 namespace tesela {

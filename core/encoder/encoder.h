@@ -12,6 +12,7 @@
 #include "base/metadata.h"
 #include "base/picture.h"
 #include "base/status.h"
+#include "encoder/picture_error.h"
 #include "encoder/settings.h"
 
 namespace tesela {
@@ -44,7 +45,7 @@ struct Packet {
   bool is_key = false;
   bool is_disposable = false;  ///< No other packet needs it.
   double mean_qp = 0;
-  std::array<uint64_t, 3> squared_errors{};  ///< Of each plane, if the settings ask for them.
+  SquaredErrors squared_errors{};  ///< If the settings ask for them.
   /// If the settings ask for it. It may extend to the right of and below the input.
   std::shared_ptr<const Picture> reconstruction;
 };

@@ -10,6 +10,7 @@ core_sources += files(
   'bounded/vector_search.cpp',
   'config.cpp',
   'conformance.cpp',
+  'crf.cpp',
   'encoder.cpp',
   'input_checker.cpp',
   'job_planner.cpp',

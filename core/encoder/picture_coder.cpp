@@ -189,28 +189,11 @@ Wait PictureCoder<Pixel>::finish_rows() {
   }
   const EncoderSettings& settings = workshop_.config.settings;
   if (settings.picture_hash && !is_abandoned_) hash_ = hash_picture(coded.picture, HashKind::md5);
-  if (settings.measures_error && !is_abandoned_) measure_errors();
+  if (settings.measures_error && !is_abandoned_) {
+    squared_errors_ = measure_errors(job_.plan.source->picture, coded.picture, settings.format);
+  }
   scheduler.advance(done_, 1);
   return {};
-}
-
-/// Against the input, not the filtered source, and without the padding.
-template <typename Pixel>
-void PictureCoder<Pixel>::measure_errors() {
-  const PictureFormat& format = workshop_.config.settings.format;
-  for (int plane = 0; plane < format.planes(); ++plane) {
-    const Plane<const Pixel> source = job_.plan.source->picture.template plane<Pixel>(plane);
-    const Plane<const Pixel> coded = job_.coded->picture.template plane<Pixel>(plane);
-    const int width = format.plane_width(plane);
-    uint64_t sum = 0;
-    for (int y = 0; y < format.plane_height(plane); ++y) {
-      for (int x = 0; x < width; ++x) {
-        const int error = source(x, y) - coded(x, y);
-        sum += static_cast<uint32_t>(error * error);
-      }
-    }
-    squared_errors_[plane] = sum;
-  }
 }
 
 template class PictureCoder<uint8_t>;

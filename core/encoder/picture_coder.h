@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 
+#include "encoder/picture_error.h"
 #include "encoder/picture_job.h"
 #include "encoder/search/ctu_search.h"
 #include "encoder/slice_finisher.h"
@@ -48,7 +49,7 @@ class PictureCoder {
   const SliceFinisher<Pixel>& result() const { return finisher_; }
   const std::optional<PictureHash>& hash() const { return hash_; }
   /// Zero unless the settings ask for them.
-  const std::array<uint64_t, 3>& squared_errors() const { return squared_errors_; }
+  const SquaredErrors& squared_errors() const { return squared_errors_; }
 
  private:
   struct Row : Task {
@@ -75,7 +76,6 @@ class PictureCoder {
   Wait search_row(Row& row, int thread);
   void publish_units(const Row& row, int column, size_t first_unit);
   Wait finish_rows();
-  void measure_errors();
 
   Workshop<Pixel>& workshop_;
   PictureJob job_;
@@ -89,7 +89,7 @@ class PictureCoder {
   int finished_rows_ = 0;
   int final_lines_ = 0;
   std::optional<PictureHash> hash_;
-  std::array<uint64_t, 3> squared_errors_{};
+  SquaredErrors squared_errors_{};
   std::atomic<bool> is_abandoned_ = false;
   Progress done_;
 };

@@ -16,7 +16,7 @@ struct Effort {
   int references;  ///< In each list.
   int merge_candidates;
   int merge_trials;      ///< Merge candidates that are tried with a residual.
-  int fraction_effort;   ///< 0: guess; 1: refine by SAD; 2: by SATD; 3: with half steps, diagonals.
+  int fraction_effort;   ///< 1: refine by SAD; 2: by SATD; 3: with half steps, diagonals.
   int bi_rounds;         ///< Refinements of one vector of a bi-prediction, given the other.
   int partition_trials;  ///< Two-part shapes that get a motion search.
   int strip_trials;      ///< Merge candidates that are tried with strips, in Tesela.

@@ -119,6 +119,7 @@ struct EncoderSettings {
   std::optional<int> max_error;
   bool clip = true;
   std::optional<int> slices;
+  int first_picture = 0;
 
   /// Whether samples are coded by range-bounded coding, and not in transformed blocks.
   bool is_bounded() const { return codec == Codec::tesela && (lossless || max_error); }

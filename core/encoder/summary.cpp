@@ -33,8 +33,8 @@ std::string one_decimal(double value) {
 
 ToolAreas::Tool tool_of(const Residual& residual, const TransformTrees& trees) {
   if (residual.has_vector_form) {
-    const bounded::VectorForm form = trees.vectors[residual.first_group].code.form;
-    return form == bounded::VectorForm::trained ? ToolAreas::kTrained : ToolAreas::kShell;
+    const vector_forms::VectorForm form = trees.vectors[residual.first_group].code.form;
+    return form == vector_forms::VectorForm::trained ? ToolAreas::kTrained : ToolAreas::kShell;
   }
   return residual.transform_skip ? ToolAreas::kTransformSkip : ToolAreas::kResidual;
 }

@@ -174,7 +174,7 @@ class BlockWriter {
 
   void vector_residual(const VectorResidual& vectors) {
     coder_.bin(contexts_.limited_range, vectors.is_limited);
-    bounded::write_vectors(coder_, contexts_.vectors, vectors.code);
+    vector_forms::write_vectors(coder_, contexts_.vectors, vectors.code);
   }
 
   void qp_delta(int delta) {

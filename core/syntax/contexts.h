@@ -62,7 +62,7 @@ struct Contexts {
   Context tall;
   Context vector_form[2];  ///< For luma and chroma.
   Context limited_range;
-  bounded::VectorContexts vectors;
+  vector_forms::VectorContexts vectors;
 };
 
 /// It reads no neighbour, so no line buffer is needed (H.265 9.3.4.2).

@@ -32,12 +32,6 @@ uint32_t crc_of(Bytes data, size_t crc_size) {
   return static_cast<uint32_t>(crc32_z(0, data.data(), data.size()));
 }
 
-/// The part of a packet's units that its CRC covers.
-Bytes covered(Bytes units, const Unit& last) {
-  if (last.type != UnitType::bounded_picture) return units;
-  return units.first(last.payload().data() - units.data());
-}
-
 void append_big_endian(std::vector<uint8_t>& bytes, size_t value, size_t count) {
   while (count-- > 0) bytes.push_back(static_cast<uint8_t>(value >> 8 * count));
 }
@@ -77,6 +71,10 @@ Status wrong_crc(Bytes packet) {
   return invalid_data("a packet of ", packet.size(), " bytes is damaged: its CRC is wrong");
 }
 
+Status misfit(Bytes packet) {
+  return invalid_data("a packet of ", packet.size(), " bytes is damaged: a unit does not fit");
+}
+
 template <typename... Parts>
 Status needs_newer(const Parts&... what) {
   return unsupported("a newer Tesela is needed: the stream has ", what...);
@@ -97,9 +95,9 @@ void write_slice_type(NalType type, BitWriter& bits) {
   bits.write(static_cast<int>(unit) - kBeforeSliceTypes, kSliceTypeBits);
 }
 
-Bytes without_crc(Bytes packet) {
-  const size_t crc_size = packet.size() <= kLargestSmallPacket ? kSmallCrcSize : kLargeCrcSize;
-  return packet.first(packet.size() - std::min(crc_size, packet.size()));
+Bytes Unit::payload() const {
+  const size_t head = type == UnitType::bounded_picture ? 1 + kLargeCrcSize : 1;
+  return bytes.subspan(std::min(head, bytes.size()));
 }
 
 Status split_packet(Bytes packet, std::vector<Unit>& units) {
@@ -109,18 +107,24 @@ Status split_packet(Bytes packet, std::vector<Unit>& units) {
     return packet[0] == show_packet(packet[0] >> 4) ? Status() : wrong_crc(packet);
   }
   if (packet.size() <= kSmallCrcSize) return wrong_crc(packet);
-  const Bytes body = without_crc(packet);
-  const size_t crc_size = packet.size() - body.size();
-  for (Bytes rest = body; !rest.empty();) {
+  for (Bytes rest = packet; !rest.empty();) {
     const std::optional<Unit> unit = take_unit(rest);
-    if (!unit) {
-      return invalid_data("a packet of ", packet.size(), " bytes is damaged: a unit does not fit");
-    }
+    if (!unit) return misfit(packet);
     TESELA_TRY(check_room_for_unit(units.size()));
     units.push_back(*unit);
   }
-  const uint32_t crc = crc_of(covered(body, units.back()), crc_size);
-  return crc == big_endian(packet.last(crc_size)) ? Status() : wrong_crc(packet);
+  Unit& last = units.back();
+  const bool is_bounded = last.type == UnitType::bounded_picture;
+  const size_t crc_size =
+      is_bounded || packet.size() > kLargestSmallPacket ? kLargeCrcSize : kSmallCrcSize;
+  if (last.bytes.size() <= crc_size) {
+    units.pop_back();
+    return misfit(packet);
+  }
+  const size_t covered = packet.size() - (is_bounded ? last.bytes.size() - 1 : crc_size);
+  if (!is_bounded) last.bytes = last.bytes.first(last.bytes.size() - crc_size);
+  const uint32_t sent = big_endian(packet.subspan(covered, crc_size));
+  return crc_of(packet.first(covered), crc_size) == sent ? Status() : wrong_crc(packet);
 }
 
 std::optional<UnitType> sequence_type_of(Bytes packet) {
@@ -165,20 +169,25 @@ void PacketWriter::add_slice(Bytes unit) {
   bytes_.insert(bytes_.end(), unit.begin(), unit.end());
 }
 
+bool PacketWriter::ends_in_bounded_picture() const {
+  return !bytes_.empty() && bytes_[last_unit_] == static_cast<uint8_t>(UnitType::bounded_picture);
+}
+
 size_t PacketWriter::finished_size() const {
   const size_t size = bytes_.size() - (last_unit_ - last_length_);
-  return size + (size + kSmallCrcSize <= kLargestSmallPacket ? kSmallCrcSize : kLargeCrcSize);
+  const bool is_small = size + kSmallCrcSize <= kLargestSmallPacket && !ends_in_bounded_picture();
+  return size + (is_small ? kSmallCrcSize : kLargeCrcSize);
 }
 
 void PacketWriter::finish(std::vector<uint8_t>& packet) {
   const Bytes earlier = Bytes(bytes_).first(last_length_);
   const Bytes last = Bytes(bytes_).subspan(last_unit_);
+  const size_t crc_size = finished_size() - earlier.size() - last.size();
+  const Bytes after_crc = last.subspan(ends_in_bounded_picture() ? 1 : last.size());
   packet.assign(earlier.begin(), earlier.end());
-  packet.insert(packet.end(), last.begin(), last.end());
-  const size_t crc_size = finished_size() - packet.size();
-  const Bytes body = packet;
-  append_big_endian(packet, crc_of(covered(body, unit_of(body.last(last.size()))), crc_size),
-                    crc_size);
+  packet.insert(packet.end(), last.begin(), after_crc.begin());
+  append_big_endian(packet, crc_of(packet, crc_size), crc_size);
+  packet.insert(packet.end(), after_crc.begin(), after_crc.end());
   bytes_.clear();
 }
 

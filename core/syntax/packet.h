@@ -25,7 +25,7 @@ enum class UnitType : uint8_t {
   prefix_sei = 2,
   suffix_sei = 3,
   bounded_sequence = 4,
-  /// As a packet's last unit, its payload is outside the packet's CRC: its slices have their own.
+  /// As a packet's last unit, it has the packet's CRC before its slices, which have their own.
   bounded_picture = 5,
   filler = 24,
   key_slice = 32,
@@ -57,14 +57,12 @@ struct Unit {
   std::span<const uint8_t> bytes;  ///< With the type; never empty.
 
   /// Of any unit but a slice.
-  std::span<const uint8_t> payload() const { return bytes.subspan(1); }
+  std::span<const uint8_t> payload() const;
 };
 
 /// Replaces `units` with those of `packet`, and checks the CRC. After an error, `units` has what
 /// could be made out.
 Status split_packet(std::span<const uint8_t> packet, std::vector<Unit>& units);
-/// A packet's units, with their lengths.
-std::span<const uint8_t> without_crc(std::span<const uint8_t> packet);
 /// The type of the sequence unit that `packet` starts with, if it does. The CRC is not checked.
 std::optional<UnitType> sequence_type_of(std::span<const uint8_t> packet);
 /// The error for a unit that this version cannot decode.
@@ -89,6 +87,7 @@ class PacketWriter {
 
  private:
   void begin_unit(size_t size);
+  bool ends_in_bounded_picture() const;
 
   std::vector<uint8_t> bytes_;
   // The last unit needs no length, but it is not known to be the last until the end.

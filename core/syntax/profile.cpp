@@ -10,19 +10,19 @@ namespace tesela {
 namespace {
 
 constexpr std::array<LevelLimits, 13> kLevels{{
-    {30, 36864, {350, 0}, 16, 1, 1, 552960, {128, 0}},
-    {60, 122880, {1500, 0}, 16, 1, 1, 3686400, {1500, 0}},
-    {63, 245760, {3000, 0}, 20, 1, 1, 7372800, {3000, 0}},
-    {90, 552960, {6000, 0}, 30, 2, 2, 16588800, {6000, 0}},
-    {93, 983040, {10000, 0}, 40, 3, 3, 33177600, {10000, 0}},
-    {120, 2228224, {12000, 30000}, 75, 5, 5, 66846720, {12000, 30000}},
-    {123, 2228224, {20000, 50000}, 75, 5, 5, 133693440, {20000, 50000}},
-    {150, 8912896, {25000, 100000}, 200, 11, 10, 267386880, {25000, 100000}},
-    {153, 8912896, {40000, 160000}, 200, 11, 10, 534773760, {40000, 160000}},
-    {156, 8912896, {60000, 240000}, 200, 11, 10, 1069547520, {60000, 240000}},
-    {180, 35651584, {60000, 240000}, 600, 22, 20, 1069547520, {60000, 240000}},
-    {183, 35651584, {120000, 480000}, 600, 22, 20, 2139095040, {120000, 480000}},
-    {186, 35651584, {240000, 800000}, 600, 22, 20, 4278190080, {240000, 800000}},
+    {30, 36864, {350, 0}, 552960, {128, 0}, {2, 0}},
+    {60, 122880, {1500, 0}, 3686400, {1500, 0}, {2, 0}},
+    {63, 245760, {3000, 0}, 7372800, {3000, 0}, {2, 0}},
+    {90, 552960, {6000, 0}, 16588800, {6000, 0}, {2, 0}},
+    {93, 983040, {10000, 0}, 33177600, {10000, 0}, {2, 0}},
+    {120, 2228224, {12000, 30000}, 66846720, {12000, 30000}, {4, 4}},
+    {123, 2228224, {20000, 50000}, 133693440, {20000, 50000}, {4, 4}},
+    {150, 8912896, {25000, 100000}, 267386880, {25000, 100000}, {6, 4}},
+    {153, 8912896, {40000, 160000}, 534773760, {40000, 160000}, {8, 4}},
+    {156, 8912896, {60000, 240000}, 1069547520, {60000, 240000}, {8, 4}},
+    {180, 35651584, {60000, 240000}, 1069547520, {60000, 240000}, {8, 4}},
+    {183, 35651584, {120000, 480000}, 2139095040, {120000, 480000}, {8, 4}},
+    {186, 35651584, {240000, 800000}, 4278190080, {240000, 800000}, {6, 4}},
 }};
 
 /// In every level: the inverse of fR (H.265 A.4.2).
@@ -158,8 +158,6 @@ std::string profile_name(const ProfileTierLevel& profile) {
   return concat("unknown (general_profile_idc ", index, ")");
 }
 
-std::span<const LevelLimits> level_table() { return kLevels; }
-
 const LevelLimits* find_level(int level) {
   for (const LevelLimits& limits : kLevels) {
     if (limits.level == level) return &limits;
@@ -177,6 +175,19 @@ int max_dpb_size(const LevelLimits& limits, int64_t luma_picture_size) {
   if (luma_picture_size <= limits.luma_picture_size / 2) return 12;
   if (luma_picture_size <= 3 * limits.luma_picture_size / 4) return 8;
   return 6;
+}
+
+double most_picture_bits(const LevelDemands& demands, const ProfileTierLevel& profile,
+                         bool is_first) {
+  const LevelLimits& limits = *find_level(profile.level);
+  const auto sample_rate = static_cast<double>(limits.luma_sample_rate);
+  const double samples =
+      is_first ? std::max<double>(demands.width * demands.height, sample_rate / kMaxPictureRate)
+               : sample_rate * demands.frame_rate.denominator / demands.frame_rate.numerator;
+  // No profile's FormatCapabilityFactor over its MinCrScaleFactor is less.
+  const double bytes_per_sample = 1.5 * rate_factor(profile) / 1000;
+  return 8 * std::floor(bytes_per_sample * samples /
+                        limits.least_compression[profile.high_tier ? 1 : 0]);
 }
 
 Status check_level(const LevelDemands& demands, const ProfileTierLevel& profile) {

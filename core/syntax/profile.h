@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 
 #include "base/metadata.h"
@@ -64,18 +63,14 @@ struct LevelLimits {
   int level;
   int64_t luma_picture_size;
   int cpb_size[2];  ///< In units of `rate_factor` bits.
-  int slice_segments;
-  int tile_rows;
-  int tile_columns;
   int64_t luma_sample_rate;
   int bit_rate[2];  ///< In units of `rate_factor` bits a second.
+  int least_compression[2];
 };
 
 /// Level 8.5, which has no limits.
 inline constexpr int kUnlimitedLevel = 255;
 
-/// Levels 1 to 6.2, rising.
-std::span<const LevelLimits> level_table();
 /// Null if there is no such level.
 const LevelLimits* find_level(int level);
 /// CpbVclFactor: 1000 for Main, and more for profiles with more data in a sample.
@@ -92,6 +87,10 @@ struct LevelDemands {
   std::optional<int64_t> bit_rate;  ///< The peak, in bits a second.
   std::optional<int64_t> cpb_size;  ///< In bits.
 };
+
+/// The most bits that the profile's level allows a picture, by its least compression (H.265 A.4.2).
+double most_picture_bits(const LevelDemands& demands, const ProfileTierLevel& profile,
+                         bool is_first);
 
 /// Names the first limit of the profile's level and tier that the demands exceed.
 Status check_level(const LevelDemands& demands, const ProfileTierLevel& profile);

@@ -16,7 +16,6 @@ enum class PayloadType : size_t {
   picture_timing = 1,
   registered_user_data = 4,
   unregistered_user_data = 5,
-  recovery_point = 6,
   picture_hash = 132,
   mastering_display = 137,
   light_level = 144,
@@ -89,12 +88,6 @@ void describe(FieldCoder& io, PictureTiming& timing, const Sps& sps) {
             {1, int64_t{1} << hrd->removal_delay_bits});
     io.bits("pic_dpb_output_delay", timing.output_delay, hrd->output_delay_bits);
   }
-}
-
-void describe(FieldCoder& io, RecoveryPoint& point) {
-  io.se("recovery_poc_cnt", point.poc_distance, {INT16_MIN, INT16_MAX});
-  io.flag("exact_match_flag", point.exact_match);
-  io.flag("broken_link_flag", point.broken_link);
 }
 
 void describe(FieldCoder& io, MasteringDisplay& display) {
@@ -205,8 +198,6 @@ Status read_payload(PayloadType type, Bytes payload, const Sps* sps, SeiMessages
       return read_registered(payload, metadata);
     case PayloadType::unregistered_user_data:
       return read_unregistered(payload, metadata);
-    case PayloadType::recovery_point:
-      return read_message(payload, messages.recovery_point);
     case PayloadType::mastering_display:
       return read_message(payload, metadata.mastering_display);
     case PayloadType::light_level:
@@ -383,7 +374,6 @@ Status write_prefix_sei(const SeiMessages& messages, const Sps& sps, const UnitS
   SeiWriter writer(sink, NalType::prefix_sei);
   TESELA_TRY(writer.add(PayloadType::buffering_period, messages.buffering_period, sps));
   TESELA_TRY(writer.add(PayloadType::picture_timing, timing_to_send(messages, sps), sps));
-  TESELA_TRY(writer.add(PayloadType::recovery_point, messages.recovery_point));
   TESELA_TRY(writer.add(PayloadType::alternative_transfer, messages.preferred_transfer));
   return add_metadata(writer, messages.metadata);
 }

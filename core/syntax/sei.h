@@ -52,19 +52,10 @@ struct PictureTiming {
   void set_field_order(FieldOrder order);
 };
 
-struct RecoveryPoint {
-  int poc_distance = 0;
-  bool exact_match = true;
-  bool broken_link = false;
-
-  bool operator==(const RecoveryPoint&) const = default;
-};
-
 /// The SEI messages of one access unit.
 struct SeiMessages {
   std::optional<BufferingPeriod> buffering_period;
   std::optional<PictureTiming> timing;
-  std::optional<RecoveryPoint> recovery_point;
   std::optional<int> preferred_transfer;  ///< Replaces VideoSignal::transfer, as for HLG.
   /// A reader takes `field_order` from `timing`. A writer sends it there, if Vui::frame_field_info
   /// is set and `timing` states no structure.

@@ -99,7 +99,7 @@ struct SliceHeader : SliceParameters {
   int pps_id = 0;
   bool dependent = false;
   int address = 0;  ///< Of the segment's first CTU, in raster order.
-  /// The size of each substream but the last, in escaped bytes: see Rbsp::advance, escaped_size.
+  /// The size of each substream but the last, in escaped bytes: see escaped_size.
   std::vector<uint32_t> entry_points;
 
   bool operator==(const SliceHeader&) const = default;

@@ -18,6 +18,9 @@
 
 namespace tesela {
 
+/// QpBdOffset.
+constexpr int qp_depth_offset(int bit_depth) { return 6 * (bit_depth - 8); }
+
 inline constexpr int kMaxSpsCount = 16;
 inline constexpr int kMaxDpbSize = 16;
 
@@ -110,8 +113,7 @@ struct Sps {
   int ctu_rows() const { return (format.height + ctu_size() - 1) >> log2_ctu_size; }
   int ctu_count() const { return ctu_columns() * ctu_rows(); }
   bool has_chroma() const { return format.chroma != ChromaFormat::grey && !separate_colour_planes; }
-  /// QpBdOffset.
-  int qp_offset(int plane) const { return 6 * (format.depth(plane) - 8); }
+  int qp_offset(int plane) const { return qp_depth_offset(format.depth(plane)); }
   /// That of the whole stream.
   const Buffering& top_buffering() const { return buffering[sub_layers - 1]; }
   Block visible() const {

@@ -9,7 +9,7 @@ inline constexpr int kLog2LargestVectorBlock = 4;
 /// A transform block whose samples are coded in a vector form, with no transform.
 struct VectorResidual {
   bool is_limited = false;  ///< The bounds are those of limited-range video.
-  bounded::VectorCode code;
+  vector_forms::VectorCode code;
 };
 
 }  // namespace tesela

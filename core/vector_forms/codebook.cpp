@@ -6,7 +6,7 @@
 
 #include "base/arithmetic.h"
 
-namespace tesela::bounded {
+namespace tesela::vector_forms {
 namespace {
 
 constexpr ErrorPair kTrainedPairs[] = {
@@ -103,8 +103,6 @@ int8_t clip_error(int error, Reach reach) {
 
 }  // namespace
 
-std::span<const ErrorPair> trained_error_pairs() { return kTrainedPairs; }
-
 Codebook Codebook::design(std::span<const ErrorPair> training) {
   Codebook book;
   book.size = 1;
@@ -146,4 +144,4 @@ const Codebook& CodebookCache::within(Reach first, Reach second) {
   return book;
 }
 
-}  // namespace tesela::bounded
+}  // namespace tesela::vector_forms

@@ -7,13 +7,10 @@
 
 #include "vector_forms/shell.h"
 
-namespace tesela::bounded {
+namespace tesela::vector_forms {
 
 /// The errors of two adjacent samples, in quarters of a step.
 using ErrorPair = std::array<int8_t, 2>;
-
-/// Typical errors, from scripts/train-bounded.
-std::span<const ErrorPair> trained_error_pairs();
 
 /// A vector quantiser for pairs of errors, with a prefix code that follows its cells'
 /// probabilities.
@@ -51,4 +48,4 @@ class CodebookCache {
   std::unique_ptr<std::array<Codebook, kKeys>> codebooks_;
 };
 
-}  // namespace tesela::bounded
+}  // namespace tesela::vector_forms

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-namespace tesela::bounded {
+namespace tesela::vector_forms {
 
 Shell::Shell(Norm norm, int radius, std::span<const Reach> reaches)
     : norm_(norm), radius_(radius), dimensions_(static_cast<int>(reaches.size())) {
@@ -84,4 +84,4 @@ Shell::Point Shell::point_at(uint32_t index) const {
   return point;
 }
 
-}  // namespace tesela::bounded
+}  // namespace tesela::vector_forms

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-namespace tesela::bounded {
+namespace tesela::vector_forms {
 
 enum class Norm { max, sum };  ///< L∞ and L1.
 
@@ -48,4 +48,4 @@ class Shell {
   std::array<std::array<uint32_t, kMaxRadius + 1>, kMaxDimensions + 1> ways_;
 };
 
-}  // namespace tesela::bounded
+}  // namespace tesela::vector_forms

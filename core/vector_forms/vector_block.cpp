@@ -6,7 +6,7 @@
 #include "base/portable_math.h"
 #include "bitstream/bit_reader.h"
 
-namespace tesela::bounded {
+namespace tesela::vector_forms {
 namespace {
 
 using Point = Shell::Point;
@@ -233,4 +233,4 @@ template bool reconstruct_vectors(const VectorCode&, const VectorBlock<uint8_t>&
 template bool reconstruct_vectors(const VectorCode&, const VectorBlock<uint16_t>&, Plane<uint16_t>,
                                   CodebookCache&);
 
-}  // namespace tesela::bounded
+}  // namespace tesela::vector_forms

@@ -15,7 +15,7 @@
 // indices of a block travel as one string of bypass bins behind its length, and only
 // `reconstruct_vectors` takes that apart.
 
-namespace tesela::bounded {
+namespace tesela::vector_forms {
 
 enum class VectorForm : uint8_t { shell_max, shell_sum, trained };
 
@@ -124,4 +124,4 @@ void write_vectors(Coder& coder, VectorContexts& contexts, const VectorCode& cod
 bool read_vectors(CabacDecoder& decoder, VectorContexts& contexts, int width, int height,
                   VectorCode& code);
 
-}  // namespace tesela::bounded
+}  // namespace tesela::vector_forms

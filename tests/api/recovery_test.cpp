@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 #include <tuple>
 
 #include "support/coding.h"
@@ -76,6 +77,27 @@ TEST_P(Recovery, StoppingGivesErrorsAndNoConcealedPicture) {
     EXPECT_EQ(std::ranges::count(decoded.is_corrupt, true), 0);
     expect_honest(decoded);
   }
+}
+
+TEST(Concealment, ADamagedKeyPictureIsFilledFromThePictureBefore) {
+  constexpr Clip kTall{.width = 64, .height = 128, .chroma = TESELA_CHROMA_GREY, .pictures = 4};
+  for (const TeselaCodec codec : {TESELA_CODEC_HEVC, TESELA_CODEC_TESELA}) {
+    Encoded stream = encode_clip(codec, kTall, "keyint=3:bframes=0:ctu=16:qp=10");
+    stream.packets[3].resize(stream.packets[3].size() / 2);
+    const Decoded decoded = decode_packets(codec, stream.packets);
+    ASSERT_EQ(decoded.is_corrupt, (std::vector{false, false, false, true}));
+    const auto last_row = [&](int time) { return std::span(decoded.pictures[time]).last(64); };
+    EXPECT_TRUE(std::ranges::equal(last_row(3), last_row(2)));
+  }
+}
+
+TEST(Concealment, ALostShowPacketBeforeAKeyPictureIsReported) {
+  Encoded stream = encode_clip(TESELA_CODEC_TESELA, kClip, "keyint=8:scenecut=0");
+  ASSERT_EQ(stream.packets[kSecondKey - 1].size(), 1);
+  stream.packets[kSecondKey - 1].clear();
+  const Decoded decoded = decode_packets(TESELA_CODEC_TESELA, stream.packets);
+  EXPECT_EQ(decoded.messages, "a packet is lost: picture 7 is never shown\n");
+  EXPECT_EQ(decoded.pictures.size(), kClip.pictures - 1);
 }
 
 INSTANTIATE_TEST_SUITE_P(

@@ -41,12 +41,9 @@ TEST(Nal, SubstreamsAreFoundAgainThroughTheirEscapedSizes) {
     EXPECT_EQ(read, header);
     rbsp.assign(units[0]);
     ASSERT_EQ(copy(rbsp.bytes()), payload);
-    size_t start = 0;
-    for (const Bytes& substream : substreams) {
-      ASSERT_EQ(rbsp.advance(start, escaped_size(substream)), start + substream.size());
-      start += substream.size();
-    }
-    EXPECT_EQ(rbsp.advance(1, UINT32_MAX), payload.size());
+    size_t size = kNalHeaderSize;
+    for (const Bytes& substream : substreams) size += escaped_size(substream);
+    EXPECT_EQ(units[0].size(), size);
   }
 }
 

@@ -110,6 +110,21 @@ TEST(PictureNumber, NeverReturnsToTheFirst) {
   EXPECT_EQ(number_after(kFirstPicture), 1);
   EXPECT_EQ(number_after(65534), 65535);
   EXPECT_EQ(number_after(65535), 1);
+  PictureNumber number = kFirstPicture;
+  for (int count = 0; count < 140000; ++count, number = number_after(number)) {
+    ASSERT_EQ(number_of(count), number);
+  }
+}
+
+TEST(SliceRunner, HasNoMoreWorkersThanCanBeBusy) {
+  Scheduler scheduler;
+  ASSERT_TRUE(scheduler.start(4).ok());
+  for (const int slices : {2, 9}) {
+    const int workers = std::min(slices, 4);
+    SliceRunner runner(slices, [&](int, int worker) { EXPECT_LT(worker, workers); });
+    EXPECT_EQ(runner.workers(scheduler), workers);
+    for (int run = 0; run < 20; ++run) EXPECT_TRUE(runner.run(scheduler).ok());
+  }
 }
 
 TEST(SliceRunner, RunningOutOfMemoryIsFinalAndLeavesNoTaskBehind) {

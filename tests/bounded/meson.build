@@ -3,5 +3,4 @@ unit_tests += {'bounded': files(
   'distribution_test.cpp',
   'packet_damage_test.cpp',
   'round_trip_test.cpp',
-  'vector_forms_test.cpp',
 )}

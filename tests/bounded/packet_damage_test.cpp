@@ -34,6 +34,7 @@ class PacketDamage : public testing::Test {
     settings.key_interval = key_interval;
     settings.slices = kSlices;
     settings.threads = 1;
+    settings.first_picture = first_picture;
     std::unique_ptr<Encoder> encoder;
     ASSERT_TRUE(Encoder::open(settings, {}, encoder).ok());
     header.assign(encoder->headers().begin(), encoder->headers().end());
@@ -50,7 +51,8 @@ class PacketDamage : public testing::Test {
 
   void open_decoder() {
     const Logger log([this](LogLevel, const std::string& message) { messages += message; });
-    ASSERT_TRUE(Decoder::open({.codec = Codec::tesela, .threads = 1}, log, decoder).ok());
+    const DecoderSettings settings{.codec = Codec::tesela, .threads = 1, .stop_on_damage = stops};
+    ASSERT_TRUE(Decoder::open(settings, log, decoder).ok());
     ASSERT_TRUE(decoder->set_header(header).ok());
   }
 
@@ -106,6 +108,8 @@ class PacketDamage : public testing::Test {
   }
 
   std::mt19937 random{1};
+  int first_picture = 0;
+  bool stops = false;
   Clip pictures;
   Payload header;
   std::vector<Payload> packets;
@@ -152,10 +156,52 @@ TEST_F(PacketDamage, EveryCutIsReportedAndKeepsTheSlicesBeforeIt) {
     decoder->flush();
     EXPECT_TRUE(decode(packet));
     for (int slice = 0; slice < kSlices; ++slice) {
-      if (extent_of(packets[0], slice).end + 4 > packet.size()) break;
+      if (extent_of(packets[0], slice).end > packet.size()) break;
       EXPECT_TRUE(is_exact(0, slice)) << packet.size();
     }
   }
+}
+
+TEST_F(PacketDamage, ACutPacketKeepsItsSequenceHeader) {
+  encode(1, 1);
+  Payload packet = packets[0];
+  packet.pop_back();
+  // The decoder knows only the header of another size.
+  const Clip own =
+      std::exchange(pictures, paint({16, 48, ChromaFormat::grey}, 1, footage(random, 8)));
+  encode(1);
+  pictures = own;
+  EXPECT_TRUE(decode(packet));
+  for (int slice = 0; slice < kSlices; ++slice) EXPECT_TRUE(is_exact(0, slice));
+}
+
+TEST_F(PacketDamage, ASliceBetweenTwoWrongSizesIsFound) {
+  encode(1, 1);
+  Payload packet = packets[0];
+  packet[extent_of(packets[0], 0).start - 2] ^= 0x40;
+  packet.resize(extent_of(packets[0], 2).end - 5);
+  EXPECT_TRUE(decode(packet));
+  EXPECT_TRUE(is_exact(0, 1));
+}
+
+TEST_F(PacketDamage, ARefusedPacketIsNotAlsoReportedAsLost) {
+  stops = true;
+  encode(1, 3);
+  EXPECT_FALSE(decode(packets[0]));
+  packets[1][3] ^= 1;
+  EXPECT_FALSE(decoder->send(packets[1], {}).ok());
+  EXPECT_FALSE(decode(packets[2]));
+}
+
+TEST_F(PacketDamage, ALossAtTheJoinOfTwoPiecesIsReported) {
+  encode(1, 2);
+  const std::vector<Payload> first_piece = packets;
+  first_picture = 2;
+  encode(1);
+  for (const Payload& packet : {first_piece[0], first_piece[1], packets[0], first_piece[0]}) {
+    EXPECT_FALSE(decode(packet));
+  }
+  EXPECT_TRUE(decode(packets[0]));
 }
 
 TEST_F(PacketDamage, AnyRunOfLostPacketsIsReported) {

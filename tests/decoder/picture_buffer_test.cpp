@@ -48,6 +48,15 @@ TEST_F(PictureBufferTest, ReordersAndMayDiscardAtTheEnd) {
   EXPECT_EQ(output(), (std::vector{0}));
 }
 
+TEST_F(PictureBufferTest, AKeyPictureWhoseCountFellBehindStillComesAfterAllBeforeIt) {
+  for (const int poc : {64, 72, 68}) ASSERT_TRUE(add(poc).ok());
+  buffer_.output_all_before_key(80);
+  EXPECT_EQ(output(), (std::vector{64}));
+  buffer_.output_all_before_key(22);
+  for (const int poc : {22, 24, 23}) ASSERT_TRUE(add(poc).ok());
+  EXPECT_EQ(output(), (std::vector{68, 72, 22}));
+}
+
 TEST_F(PictureBufferTest, KeepsToTheLatencyLimit) {
   sps_.buffering[0].latency_increase = 0;
   for (const int poc : {8, 1}) ASSERT_TRUE(add(poc).ok());

@@ -488,13 +488,15 @@ class Slice:
 def decode(packets):
     """All samples, in FFmpeg's order. Units before a picture must be shorter than 64 bytes."""
     pictures = []
-    for packet in packets:
+    for whole in packets:
+        packet = whole
         while packet[0] & 0x80:
             unit, packet = packet[1:1 + packet[0] % 64], packet[1 + packet[0] % 64:]
             if unit[0] == 4:
                 head = read_header(unit[1:])
                 slices = [Slice(head, index) for index in range(head.slices)]
-        picture, rest = [[] for _ in head.shifts], packet[1:]
+        assert zlib.crc32(whole[:1 - len(packet)]) == int.from_bytes(packet[1:5], "big")
+        picture, rest = [[] for _ in head.shifts], packet[5:]
         for index, state in enumerate(slices):
             size = int.from_bytes(rest[:4], "big")
             body, crc, rest = rest[4:4 + size], rest[4 + size:8 + size], rest[12 + size:]

@@ -2,10 +2,8 @@
 
 import pytest
 
-from tools import (ROUTE, TESELA, assert_decoders_agree, decode_ours, decode_stock, encode_x265,
-                   ffmpeg, run, source)
-
-PRESETS = "ultrafast superfast veryfast faster fast medium slow slower veryslow placebo".split()
+from tools import (PRESETS, ROUTE, TESELA, assert_decoders_agree, decode_ours, decode_stock,
+                   encode_x265, ffmpeg, run, source)
 
 
 @pytest.fixture(scope="module")

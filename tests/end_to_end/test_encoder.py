@@ -6,13 +6,10 @@ import re
 
 import pytest
 
-from tools import (BUILD, CODECS, IS_FFMPEG_5, STOCK, TESELA, assert_decoders_agree, checksums,
-                   decode_ours, decode_stock, encode, ffmpeg, frame_properties, header_fields,
-                   probe, run, source)
+from tools import (BUILD, CODECS, IS_FFMPEG_5, PIXEL_FORMATS, PRESETS, STOCK, TESELA,
+                   assert_decoders_agree, checksums, decode_ours, decode_stock, encode, encode_x265,
+                   ffmpeg, frame_properties, header_fields, probe, run, source, unsanitized)
 
-PRESETS = "ultrafast superfast veryfast faster fast medium slow slower veryslow placebo".split()
-PIXEL_FORMATS = [f"{layout}{depth}" for layout in ("gray", "yuv420p", "yuv422p", "yuv444p", "gbrp")
-                 for depth in ("", "10le", "12le")]
 RECONSTRUCT = BUILD / "tests/end_to_end/reconstruct"
 HASHED = "-tesela-params hash=1"
 
@@ -170,3 +167,24 @@ def test_a_region_of_interest_gets_more_quality(tmp_path, codec):
 def test_a_region_at_a_constant_quantiser_gets_one_warning():
     log = ffmpeg(source(), f"-vf addroi=0:0:64:64:-0.25 -c:v {TESELA} -qp 30 -f null -").log
     assert log.count("regions of interest have no effect") == 1
+
+
+@unsanitized
+@pytest.mark.parametrize("options", [
+    "-crf 28", "-crf 12", "-crf 28 -g 1", "-crf 28 -g 4", "-crf 28 -frames:v 1"])
+def test_a_crf_gives_about_the_quality_of_x265(tmp_path, options):
+    video = ["-f", "lavfi", "-i", "mandelbrot=s=176x144,trim=end_frame=50,format=yuv420p"]
+
+    def quality(path):
+        log = ffmpeg("-i", path, video, "-lavfi psnr=shortest=1 -f null -", level="info").log
+        return float(re.search(r"PSNR .* average:(\S+)", log)[1])
+
+    assert quality(encode(tmp_path / "own.mp4", options, video)) == pytest.approx(
+        quality(encode_x265(tmp_path / "x265.mp4", options, video=video)), abs=2.5)
+
+
+@pytest.mark.parametrize("options", ["-crf 28", "-qp 30 -bf 0"])
+def test_a_flash_gets_no_key_picture(tmp_path, options):
+    video = source(frames=12, filters="vflip=enable='eq(n,6)',negate=enable='eq(n,6)'")
+    path = encode(tmp_path / "x.mkv", f"{options} -keyint_min 1", video)
+    assert sum(frame["key_frame"] for frame in probe(path, "frames")) == 1

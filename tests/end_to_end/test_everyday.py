@@ -7,11 +7,9 @@ import time
 import pytest
 
 from metadata import stream_with_metadata
-from tools import (CODECS, IS_FFMPEG_5, PROGRAMS, ROUTE, STOCK, TESELA, checksums, complaints,
-                   decode_ours, decode_stock, encode, ffmpeg, frame_properties, probe,
+from tools import (CODECS, IS_FFMPEG_5, PROGRAMS, ROUTE, STOCK, TESELA, both_codecs, checksums,
+                   complaints, decode_ours, decode_stock, encode, ffmpeg, frame_properties, probe,
                    refuses_format, run, source)
-
-both_codecs = pytest.mark.parametrize("codec", CODECS)
 
 
 def decoder_of(codec):

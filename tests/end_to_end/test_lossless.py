@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bounded_oracle
-from tools import ROUTE, checksums, complaints, encode, ffmpeg, probe, source
+from tools import IS_FFMPEG_5, ROUTE, checksums, complaints, encode, ffmpeg, probe, source
 
 FORMATS = ["gray", "gray14le", "gray16le", "yuv420p", "yuv422p10le", "yuv444p12le", "yuv420p14le",
            "yuv444p16le", "gbrp", "gbrp16le", "gbrap", "gbrap12le", "yuva420p", "yuva422p10le",
@@ -156,3 +156,18 @@ def test_full_range_survives_a_transcode_to_ffv1(tmp_path):
     assert checksums("-i", path) == checksums(video)
     # FFmpeg 7.1 turns all full-range video into limited range for FFV1.
     assert checksums("-i", tmp_path / "ffv1.mkv") == checksums("-i", tmp_path / "direct.mkv")
+
+
+def test_tools_that_it_lacks_may_be_switched_off(tmp_path):
+    keys = "sao=0:wpp=0:psnr=0:aq-strength=0:bounded-vq=off:scaling-list=flat"
+    path = bounded(tmp_path / "v.nut", f"-lossless 1 -tesela-params {keys}", source())
+    assert checksums("-i", path) == checksums(source())
+
+
+@pytest.mark.skipif(not IS_FFMPEG_5, reason="later versions do not print it")
+def test_the_psnr_flag_agrees_with_the_filter(tmp_path):
+    path = tmp_path / "v.nut"
+    stated = ffmpeg(source(), "-c:v tesela -max_error 3 -flags +psnr -stats", path).log
+    measured = ffmpeg("-i", path, source(), "-lavfi psnr -f null -", level="info").log
+    assert float(re.search(r"LPSNR=Y:(\S+)", stated)[1]) == pytest.approx(
+        float(re.search(r"PSNR y:(\S+)", measured)[1]), abs=0.02)

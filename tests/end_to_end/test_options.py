@@ -37,7 +37,7 @@ def test_ffmpeg_help_has_every_option():
     ("-tesela-params ctu=48", ["ctu", "16, 32 or 64"]),
     ("-tesela-params %s%n", ["unknown", "'%s%n'"]),
     ("-crf 20 -qp 20", ["crf=20", "qp=20"]),
-    ("-lossless 1 -crf 20.5", ["lossless=1", "crf="]),
+    ("-lossless 1 -crf 20.5", ["lossless=1", "crf=20.5:"]),
     ("-lossless 1 -tesela-params sao", ["lossless=1", "sao=1"]),
     ("-g 50 -tesela-params keyint=25", ["g=50", "keyint=25"]),
     ("-flags +cgop -tesela-params open-gop=1", ["open-gop=0", "open-gop=1"]),
@@ -58,6 +58,9 @@ def test_ffmpeg_help_has_every_option():
     ("-tesela-params recon=1", ["recon=1", "AV_CODEC_FLAG_RECON_FRAME"]),
     ("-tesela-params psnr=1", ["psnr=1", "-flags +psnr"]),
     ("-tesela-params hrd=1", ["hrd", "maxrate"]),
+    ("-rc_init_occupancy 1000", ["-rc_init_occupancy", "-bufsize"]),
+    ("-maxrate 500 -bufsize 1M", ["vbv-maxrate", "'0.5'"]),
+    ("-g 1 -tesela-params cutree", ["cutree=1", "g=1"]),
     ("-q:v 3", ["-q:v", "not supported"]),
     ("-profile:v high", ["profile", "main10", "'high'"]),
     ("-profile:v main -pix_fmt yuv420p10le", ["Main cannot hold", "Main 10"]),
@@ -104,8 +107,14 @@ def test_a_broken_list_file_gets_one_message(tmp_path, text, words):
 
 
 def test_tuning_that_only_other_encoders_read_gets_a_warning():
-    names = ["qcomp", "qblur", "qdiff", "i_qfactor", "b_qfactor", "global_quality"]
+    names = ["qcomp", "qblur", "qdiff", "i_qfactor", "b_qfactor", "i_qoffset", "b_qoffset",
+             "global_quality", "trellis", "me_range", "subq", "compression_level"]
     log = ffmpeg(source("64x64", 1), f"-c:v {TESELA}", *(f"-{name} 1" for name in names),
                  "-f null -").log
     assert [line.split("] ")[1] for line in log.splitlines()] == [
         f"-{name} has no effect on this encoder" for name in names]
+
+
+@pytest.mark.parametrize("flag, advice", [("low_delay", "zerolatency"), ("gray", "-pix_fmt")])
+def test_a_flag_with_no_effect_gets_advice(flag, advice):
+    assert advice in ffmpeg(source("64x64", 1), f"-c:v {TESELA} -flags +{flag} -f null -").log

@@ -6,11 +6,10 @@ from fractions import Fraction
 import pytest
 
 from leaky_bucket import levels, underflows
-from tools import (CODECS, PROGRAMS, ROUTE, STOCK, TESELA, assert_decoders_agree, checksums,
+from tools import (PROGRAMS, ROUTE, STOCK, TESELA, assert_decoders_agree, both_codecs, checksums,
                    encode, ffmpeg, header_fields, probe, run, source)
 
 QUICK = "-preset veryfast -tesela-params hash=1"
-both_codecs = pytest.mark.parametrize("codec", CODECS)
 
 
 def store(folder, graph):
@@ -229,6 +228,13 @@ def test_a_given_level_caps_the_rate(tmp_path, fade):
     path = encode(tmp_path / "x.mkv", f"{QUICK} -level 1 -crf 10 -vf scale=128:96 -bf 3", fade)
     assert underflows(sizes_of(path), 128_000, 350_000) == []
     assert sum(sizes_of(path)) > 20_000
+
+
+def test_a_given_level_caps_the_first_picture_by_its_least_compression(tmp_path):
+    noise = "-f lavfi -i color=gray:s=352x288:r=25:d=0.04,noise=alls=100"
+    free, capped = (sizes_of(encode(tmp_path / "x.mkv", f"{QUICK} -crf 0 {level}", noise))[0]
+                    for level in ("", "-level 2.1"))
+    assert capped <= 1.5 * 352 * 288 / 2 < free
 
 
 @pytest.mark.parametrize("options", ["-level 4.1", "-maxrate 2M -bufsize 4M"])

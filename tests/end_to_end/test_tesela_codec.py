@@ -6,12 +6,9 @@ import zlib
 
 import pytest
 
-from tools import (ROOT, ROUTE, TESELA, checksums, complaints, decode_stock, encode, ffmpeg,
-                   probe, run, source)
+from tools import (PIXEL_FORMATS, PRESETS, ROOT, ROUTE, TESELA, checksums, complaints, decode_stock,
+                   encode, ffmpeg, probe, run, source)
 
-PRESETS = "ultrafast superfast veryfast faster fast medium slow slower veryslow placebo".split()
-PIXEL_FORMATS = [f"{layout}{depth}" for layout in ("gray", "yuv420p", "yuv422p", "yuv444p", "gbrp")
-                 for depth in ("", "10le", "12le")]
 MATRIX_METHODS = """diagonal diagonal-down zigzag horizontal vertical horizontal-edge vertical-edge
     block-diagonal block-horizontal block-vertical rows-8x2 columns-2x8 max min mean median
     """.split()
@@ -132,3 +129,11 @@ def test_help_and_listings():
     assert b"cbf-context" in run("ffmpeg -h encoder=tesela").stdout
     assert b"cbf-context" not in run(f"ffmpeg -h encoder={TESELA}").stdout
     assert re.search(rb"DEV\.LS tesela ", run("ffmpeg -codecs").stdout)
+
+
+def test_key_pictures_keep_their_packets_when_all_others_are_skipped(tmp_path):
+    path = write(tmp_path / "x.mkv", "-preset ultrafast -g 300 -sc_threshold 0",
+                 source("16x16", 1201))
+    keys = [packet["pos"] for packet in probe(path, "packets", env=ROUTE) if "K" in packet["flags"]]
+    frames = probe(path, "frames", "-threads 4 -skip_frame nokey", env=ROUTE)
+    assert len(keys) == 5 and [frame.get("pkt_pos") for frame in frames] == keys

@@ -19,6 +19,9 @@ BUILTIN = Path(os.environ["TESELA_BUILTIN"]) if os.environ.get("TESELA_BUILTIN")
 PROGRAMS = BUILTIN / "tests" if BUILTIN else BUILD / "tests/end_to_end"
 TESELA = "hevc_tesela"
 CODECS = [TESELA, "tesela"]
+PRESETS = "ultrafast superfast veryfast faster fast medium slow slower veryslow placebo".split()
+PIXEL_FORMATS = [f"{layout}{depth}" for layout in ("gray", "yuv420p", "yuv422p", "yuv444p", "gbrp")
+                 for depth in ("", "10le", "12le")]
 
 STOCK = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
 # The library of the sanitiser that the build has, if any. It must be loaded first.
@@ -33,6 +36,7 @@ RELEASE = re.search(r"\d+\.\d+", _BANNER)[0]
 ROUTE_NAME = f"{'builtin' if BUILTIN else 'plugin'}-{RELEASE}"
 IS_FFMPEG_5 = AVCODEC_MAJOR == 59
 
+both_codecs = pytest.mark.parametrize("codec", CODECS)
 plugin_only = pytest.mark.skipif(bool(BUILTIN), reason="this is about the plugin")
 unsanitized = pytest.mark.skipif(bool(SANITIZER),
                                  reason="a sanitiser would judge Python, a shell or x265")

@@ -1,6 +1,7 @@
 #include "failures/injection.h"
 
 #include <dlfcn.h>
+#include <malloc.h>
 #include <pthread.h>
 
 #include <algorithm>
@@ -20,6 +21,7 @@ void* try_allocate(size_t size, std::align_val_t alignment) {
     return nullptr;
   }
   ++tesela::live_allocations;
+  tesela::live_bytes += malloc_usable_size(memory);
   return memory;
 }
 
@@ -30,6 +32,7 @@ void* allocate(size_t size, std::align_val_t alignment = kUsualAlignment) {
 
 void release(void* memory) {
   if (memory != nullptr) --tesela::live_allocations;
+  tesela::live_bytes -= malloc_usable_size(memory);
   std::free(memory);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <cstddef>
 #include <cstdint>
 
 namespace tesela {
@@ -34,5 +35,6 @@ inline Injector allocations;
 inline Injector thread_starts;
 /// Allocations that have not been freed.
 inline std::atomic<int64_t> live_allocations = 0;
+inline std::atomic<size_t> live_bytes = 0;
 
 }  // namespace tesela

@@ -1,2 +1,2 @@
 # A program of its own, since it replaces the allocator.
-unit_tests += {'failures': files('injection.cpp', 'resources_test.cpp')}
+unit_tests += {'failures': files('hoarding_test.cpp', 'injection.cpp', 'resources_test.cpp')}

@@ -31,6 +31,17 @@ struct Outcome {
 
 constexpr Clip kClip{.width = 40, .height = 34, .pictures = 3, .has_captions = true};
 
+uLong add_samples(uLong crc, const TeselaPicture& picture) {
+  for (int plane = 0; plane < 3; ++plane) {
+    const int shift = plane > 0 ? 1 : 0;
+    const auto* samples = static_cast<const Bytef*>(picture.planes[plane]);
+    for (int y = 0; y < kClip.height >> shift; ++y) {
+      crc = crc32_z(crc, samples + y * picture.strides[plane], kClip.width >> shift);
+    }
+  }
+  return crc;
+}
+
 Outcome encode(const Job& job, const char* threads, const std::deque<ClipPicture>& pictures) {
   const OwnedEncoder owner(tesela_encoder_create(job.codec, nullptr, nullptr));
   TeselaEncoder* encoder = owner.get();
@@ -79,8 +90,7 @@ Outcome decode(const Job& job, const char* threads, const Encoded& stream) {
     succeeds(tesela_decoder_send(decoder, packet.data ? &packet : nullptr));
     const TeselaPicture* picture = nullptr;
     while (succeeds(tesela_decoder_receive(decoder, &picture)) && picture != nullptr) {
-      outcome.crc =
-          crc32_z(outcome.crc, static_cast<const Bytef*>(picture->planes[0]), kClip.width);
+      outcome.crc = add_samples(outcome.crc, *picture);
       tesela_picture_release(picture);
     }
   }

@@ -85,10 +85,15 @@ TEST(Packet, RefusesTooManyUnits) {
 TEST(Packet, LeavesABoundedPictureToItsOwnCrcs) {
   Bytes packet = packet_of({{UnitType::bounded_sequence, 4}, {UnitType::bounded_picture, 20}});
   EXPECT_EQ(sequence_type_of(packet), UnitType::bounded_sequence);
-  packet[7] ^= 1;
-  EXPECT_TRUE(is_sound(packet));
-  packet[5] ^= 1;
-  EXPECT_FALSE(is_sound(packet));
+  constexpr size_t kFirstSlice = 11;
+  for (size_t place = 0; place < packet.size(); ++place) {
+    packet[place] ^= 1;
+    EXPECT_EQ(is_sound(packet), place >= kFirstSlice) << place;
+    packet[place] ^= 1;
+  }
+  for (; !packet.empty(); packet.pop_back()) {
+    EXPECT_EQ(is_sound(packet), packet.size() >= kFirstSlice) << packet.size();
+  }
 }
 
 TEST(Packet, ShowPacketsAreThoseOfTheFormatAndFarApart) {

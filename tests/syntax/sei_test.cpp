@@ -38,7 +38,6 @@ TEST(Sei, EveryMessageComesBack) {
   SeiMessages sent;
   sent.buffering_period = {90000, 4500, true, 3};
   sent.timing = {.removal_delay = 512, .output_delay = 2};
-  sent.recovery_point = {-3, false, true};
   sent.preferred_transfer = 18;
   PictureMetadata& metadata = sent.metadata;
   metadata.field_order = FieldOrder::bottom_first;
@@ -53,7 +52,6 @@ TEST(Sei, EveryMessageComesBack) {
   const SeiMessages read = read_all(stream, &sps);
   EXPECT_EQ(read.buffering_period, sent.buffering_period);
   EXPECT_EQ(read.timing, (PictureTiming{4, 0, false, 512, 2}));
-  EXPECT_EQ(read.recovery_point, sent.recovery_point);
   EXPECT_EQ(read.preferred_transfer, 18);
   EXPECT_EQ(read.metadata.field_order, metadata.field_order);
   EXPECT_EQ(read.metadata.mastering_display, metadata.mastering_display);

@@ -40,7 +40,10 @@ class BoundedDecoder final : public Decoder {
   Status send(Bytes packet, const PacketStamp& stamp) override {
     SeiMessages messages;
     const Status framing = read_packet(packet, messages);
-    TESELA_TRY(on_damage_(framing));
+    if (Status error = on_damage_(framing); !error.ok()) {
+      if (pictures_) pictures_->skip();
+      return error;
+    }
     if (!stream_) return framing.ok() ? on_damage_(refusal_) : Status();
     const bool is_key = sequence_type_of(packet).has_value();
     if (skip_ == SkipPictures::all || (skip_ >= SkipPictures::non_intra && !is_key)) {
@@ -138,13 +141,11 @@ class BoundedDecoder final : public Decoder {
 
   /// If the lengths of the units are damaged, the slices can still be found from the packet's end.
   Bytes picture_payload(Bytes packet, bool is_sound) const {
-    const Bytes whole = without_crc(packet);
-    if (units_.empty() || units_.back().type != UnitType::bounded_picture) return whole;
+    if (units_.empty() || units_.back().type != UnitType::bounded_picture) return packet;
     const Bytes last = units_.back().payload();
     if (is_sound) return last;
-    return count_intact_slices(whole, layout_.slices) > count_intact_slices(last, layout_.slices)
-               ? whole
-               : last;
+    const int slices = layout_.slices;
+    return count_intact_slices(packet, slices) > count_intact_slices(last, slices) ? packet : last;
   }
 
   Status decode(Bytes payload, const SeiMessages& messages,

@@ -16,10 +16,10 @@ PictureDecoder::PictureDecoder(const PictureFormat& format, const Layout& layout
       layout_(layout),
       loops_(set),
       scheduler_(scheduler),
-      runner_(layout.slices, [this](int slice, int thread) { decode_slice(slice, thread); }),
+      runner_(layout.slices, [this](int slice, int worker) { decode_slice(slice, worker); }),
       slices_(layout.slices),
       bodies_(layout.slices) {
-  for (int thread = 0; thread < scheduler.threads(); ++thread) workers_.emplace_back(set);
+  while (std::ssize(workers_) < runner_.workers(scheduler)) workers_.emplace_back(set);
 }
 
 Status PictureDecoder::decode(std::span<const uint8_t> payload,
@@ -88,10 +88,10 @@ Status PictureDecoder::find_gap() const {
   return invalid_data("a packet is lost: picture ", header_->number, " comes in place of ", *due_);
 }
 
-void PictureDecoder::decode_slice(int index, int thread) {
+void PictureDecoder::decode_slice(int index, int worker) {
   Slice& slice = slices_[index];
   slice.has_motion = false;
-  slice.outcome = read_slice(index, workers_[thread]);
+  slice.outcome = read_slice(index, workers_[worker]);
   const SliceJob job{format_, layout_, index, references_.pictures(), slice.state};
   if (slice.outcome != Outcome::decoded) {
     slice.next_number.reset();

@@ -53,7 +53,7 @@ class PictureDecoder {
   };
 
   void read_headers();
-  void decode_slice(int index, int thread);
+  void decode_slice(int index, int worker);
   Outcome read_slice(int index, Worker& worker);
   bool read_plane(const SliceJob& job, int plane, AnsDecoder& ans, Worker& worker) const;
   Status report(bool is_framed) const;

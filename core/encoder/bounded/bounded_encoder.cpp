@@ -62,6 +62,7 @@ class BoundedEncoder final : public Encoder {
     TESELA_TRY(scheduler_.start(settings_.threads));
     pictures_.emplace(settings_.format, effort, settings_.max_error.value_or(0),
                       best_instruction_set(settings_.instruction_limit), scheduler_);
+    pictures_->set_next_number(number_of(settings_.first_picture));
     return {};
   }
 
@@ -91,6 +92,10 @@ class BoundedEncoder final : public Encoder {
     packet.is_key = is_key;
     packet.type = is_key ? PictureType::intra : PictureType::predicted;
     if (settings_.keep_reconstruction) packet.reconstruction = pictures_->reconstruction();
+    if (settings_.measures_error) {
+      packet.squared_errors =
+          measure_errors(pictures_->source(), *pictures_->reconstruction(), settings_.format);
+    }
     ++totals_[!is_key].pictures;
     totals_[!is_key].bytes += std::ssize(packet.data);
     return {};

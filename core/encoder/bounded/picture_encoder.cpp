@@ -33,9 +33,9 @@ PictureEncoder::PictureEncoder(const PictureFormat& format, const Effort& effort
       max_error_(max_error),
       set_(set),
       scheduler_(scheduler),
-      runner_(effort.layout.slices, [this](int slice, int thread) { encode_slice(slice, thread); }),
+      runner_(effort.layout.slices, [this](int slice, int worker) { encode_slice(slice, worker); }),
       slices_(effort.layout.slices),
-      encoders_(scheduler.threads()) {}
+      encoders_(runner_.workers(scheduler)) {}
 
 std::shared_ptr<Picture> PictureEncoder::new_picture() {
   std::shared_ptr<Picture> picture = pictures_.acquire();
@@ -59,14 +59,15 @@ std::shared_ptr<const Picture> PictureEncoder::searchable(
   return coarse;
 }
 
-void PictureEncoder::encode_slice(int index, int thread) {
-  std::unique_ptr<SliceEncoder>& encoder = encoders_[thread];
+void PictureEncoder::encode_slice(int index, int worker) {
+  std::unique_ptr<SliceEncoder>& encoder = encoders_[worker];
   if (!encoder) encoder = std::make_unique<SliceEncoder>(format_, effort_, max_error_, set_);
   encoder->encode(input_, index, slices_[index]);
 }
 
 Status PictureEncoder::encode(std::span<const Plane<const uint8_t>> planes, bool is_key,
                               std::vector<uint8_t>& payload) {
+  source_.reset();
   const std::shared_ptr<Picture> source = new_picture();
   for (int plane = 0; plane < format_.planes(); ++plane) {
     TESELA_TRY(with_sample_type(format_, [&]<typename Pixel>(Pixel) {
@@ -89,6 +90,7 @@ Status PictureEncoder::encode(std::span<const Plane<const uint8_t>> planes, bool
   for (int index = 0; index < std::ssize(slices_); ++index) {
     append_slice(slices_[index].body, index, payload);
   }
+  source_ = source;
   reconstruction_ = decoded ? decoded : source;
   references_.push(reconstruction_, effort_.layout.references);
   search_references_.push(decoded ? searchable(decoded) : search_source, effort_.layout.references);

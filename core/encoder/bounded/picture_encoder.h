@@ -17,10 +17,12 @@ class PictureEncoder {
   PictureEncoder(const PictureFormat& format, const Effort& effort, int max_error,
                  InstructionSet set, Scheduler& scheduler);
 
+  void set_next_number(PictureNumber number) { next_number_ = number; }
   /// Replaces `payload`. Strides are in bytes. The first picture must be a key picture.
   Status encode(std::span<const Plane<const uint8_t>> planes, bool is_key,
                 std::vector<uint8_t>& payload);
-  /// The last picture, as a decoder has it.
+  /// The last picture, as it came and as a decoder has it.
+  const Picture& source() const { return *source_; }
   const std::shared_ptr<const Picture>& reconstruction() const { return reconstruction_; }
   /// How many blocks have had a mode; kFitted stands for all classes.
   int64_t blocks_with(Mode mode) const;
@@ -29,7 +31,7 @@ class PictureEncoder {
   std::shared_ptr<Picture> new_picture();
   /// The picture itself or, if it is too deep for the search kernels, its luma with fewer bits.
   std::shared_ptr<const Picture> searchable(const std::shared_ptr<const Picture>& picture);
-  void encode_slice(int index, int thread);
+  void encode_slice(int index, int worker);
 
   const PictureFormat format_;
   const Effort effort_;
@@ -43,6 +45,7 @@ class PictureEncoder {
   Pool<Picture> coarse_pictures_;
   ReferenceList references_;
   ReferenceList search_references_;
+  std::shared_ptr<const Picture> source_;
   std::shared_ptr<const Picture> reconstruction_;
   PictureNumber next_number_ = kFirstPicture;
   PictureInput input_;

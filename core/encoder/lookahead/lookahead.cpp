@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "encoder/crf.h"
 #include "encoder/lookahead/picture_analysis.h"
 #include "encoder/lookahead/propagation.h"
 #include "encoder/rate/bit_estimate.h"
+#include "encoder/rate/picture_qp.h"
 #include "encoder/rate/rate_control.h"
 #include "encoder/rate/regions.h"
 
@@ -137,7 +139,7 @@ Status Lookahead::advance(bool is_at_end) {
                                   : scheduler_.help_until(newest.source->analysed, 1));
   }
   const Effort& effort = config_.effort;
-  const bool is_live = effort.b_pictures == 0 && effort.lookahead == 0;
+  const bool is_live = config_.settings.tune == Tune::zerolatency;
   const size_t unjudged = is_at_end || is_live ? 0 : KeyPlacement::kLongestFlash;
   // Judging waits for motion, so it is put off until there is a whole group to plan.
   const size_t wanted = unjudged + static_cast<size_t>(config_.longest_group()) + (pushed_ > 1);
@@ -162,7 +164,7 @@ float Lookahead::estimate_rate(size_t count) {
   float bits = 0;
   for (size_t index = 0; index < planned_.size(); ++index) {
     const PlannedPicture& picture = planned_[index];
-    const float estimate = estimate_bits(config_, picture, picture_qp(config_, picture, base_qp_));
+    const float estimate = guess_bits(config_, picture, picture_qp(config_, picture, base_qp_));
     if (index < count) {
       past_bits_ = kFading * past_bits_ + estimate;
       past_pictures_ = kFading * past_pictures_ + 1;
@@ -201,6 +203,12 @@ Status Lookahead::weigh_for_rate(bool is_at_end) {
 }
 
 Status Lookahead::release(size_t count, bool is_at_end) {
+  if (is_at_end && std::ssize(planned_) == pushed_) {
+    const float gain = short_video_gain(config_, static_cast<int>(pushed_));
+    for (const PlannedPicture& picture : planned_) {
+      for (float& visibility : picture.source->visibility) visibility *= gain;
+    }
+  }
   if (rate_ != nullptr) {
     TESELA_TRY(weigh_for_rate(is_at_end));
     rate_->release(count);

@@ -3,14 +3,12 @@
 #include <algorithm>
 #include <array>
 
+#include "encoder/rate/bit_trace.h"
+#include "encoder/rate/picture_qp.h"
 #include "encoder/rate/quantiser.h"
 
 namespace tesela {
 namespace {
-
-/// Without measured importance, a picture's place in the hierarchy stands in for it.
-constexpr float kKeyOffset = -3;
-constexpr float kLayerOffset = 1.5F;
 
 /// The SATD of a cell, in quantiser steps, from which its bits grow only with the logarithm.
 constexpr float kKneeCost = 28;
@@ -26,13 +24,10 @@ struct Response {
   float bits_per_sample;
 };
 
-/// By PictureKind. Fitted to camera, screen and animated video at CRF 14 to 44, so that the curve
-/// at a picture's base quantiser gives the bits of its slice data (docs/rate-control.md).
-constexpr std::array<Response, kPictureKinds> kResponses{{{15.3F, 0.54F, 2.4F},
-                                                          {16.0F, 0.68F, 6.4F},
-                                                          {16.0F, 0.69F, 6.2F},
-                                                          {14.8F, 0.76F, 4.4F},
-                                                          {13.8F, 0.86F, 3.1F}}};
+/// By PictureKind. The curve at a picture's base quantiser gives the bits of its slice data.
+constexpr std::array<Response, kPictureKinds> kResponses{{
+#include "encoder/rate/bit_responses.inc"
+}};
 /// Even a picture that skips everything takes this much.
 constexpr double kLeastBits = 16;
 constexpr double kLeastBitsPerSample = 0.0001;
@@ -64,14 +59,7 @@ float visit_cells(const PlannedPicture& picture, const Visit& visit) {
 
 }  // namespace
 
-float picture_qp(const Config& config, const PlannedPicture& picture, float base_qp) {
-  if (config.propagation || config.settings.lossless || config.settings.key_interval == 1)
-    return base_qp;
-  if (picture.is_key()) return base_qp + kKeyOffset;
-  return base_qp + kLayerOffset * static_cast<float>(picture.layer);
-}
-
-float estimate_bits(const Config& config, const PlannedPicture& picture, float qp) {
+float guess_bits(const Config& config, const PlannedPicture& picture, float qp) {
   const float knee = kKneeCost * step_of(qp) * cost_gain(config);
   const float scale = 1 / (knee * knee);
   float sum = 0;
@@ -103,11 +91,14 @@ BitCurve estimate_curve(const Config& config, const PlannedPicture& picture) {
         response.bits_per_sample * (level < 0.01F ? 1.44F * level : portable_log2(1 + level));
   }
   const double samples = config.coded_format.width * config.coded_format.height;
+  const double least_bits = kLeastBits + samples * kLeastBitsPerSample;
+  trace_estimate(picture.number(), static_cast<int>(kind_of(picture)), least_bits, samples / cells,
+                 histogram);
   return BitCurve::of([&](int knot) {
     double sum = 0;
     for (int bin = 0; bin < kBins; ++bin)
       sum += histogram[bin] * bits[bin - knot + BitCurve::kKnots];
-    return kLeastBits + samples * (kLeastBitsPerSample + sum / cells);
+    return least_bits + samples * sum / cells;
   });
 }
 

@@ -6,12 +6,10 @@
 
 namespace tesela {
 
-/// The quantiser of a picture's blocks of importance 1.
-float picture_qp(const Config& config, const PlannedPicture& picture, float base_qp);
-
 /// About the bits that `picture` will take if its blocks of importance 1 get the quantiser `qp`.
 /// The lookahead sees no fine detail, so this may be off by a factor that depends on the video.
-float estimate_bits(const Config& config, const PlannedPicture& picture, float qp);
+/// It only tells the gates how thrifty to be.
+float guess_bits(const Config& config, const PlannedPicture& picture, float qp);
 
 /// A closer estimate, at every base quantiser, for rate control.
 BitCurve estimate_curve(const Config& config, const PlannedPicture& picture);

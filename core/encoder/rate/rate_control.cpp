@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "encoder/conformance.h"
 #include "encoder/rate/bit_estimate.h"
 #include "encoder/rate/pass_log.h"
 
@@ -154,7 +155,8 @@ bool RateControl::accepts(const PictureCost& cost) {
   picture.factor = cost.blocks / picture.estimate(picture.qp);
   picture.overhead = cost.overhead;
   ++picture.attempts;
-  if (buffer_ && !buffer_->holds(picture, cost)) {
+  if ((buffer_ && !buffer_->holds(picture, cost)) ||
+      !level_allows_picture(config_, cost.total(), finished_ == 0)) {
     if (picture.qp >= range_.high) return true;
     // Growing steps bound the number of attempts, however wrong the curve's slope is.
     const auto step = static_cast<float>(1 << (picture.attempts - 1));
@@ -187,6 +189,7 @@ void RateControl::finish(const PictureCost& cost, double bits) {
   model_.remember(picture);
   last_qp_ = picture.qp;
   ++finished_;
+  if (picture.qp >= std::min(range_.high, kCoarsestQp)) ++coarsest_pictures_;
   pictures_.erase(pictures_.begin());
   --started_;
   --released_;
@@ -203,7 +206,7 @@ void RateControl::log_summary() const {
   }
   if (!average_ || config_.settings.pass == 1) return;
   const double ratio = average_->ratio();
-  const bool is_over = ratio > kMissedRatio && last_qp_ >= std::min(range_.high, kCoarsestQp);
+  const bool is_over = ratio > kMissedRatio && 2 * coarsest_pictures_ > finished_;
   const bool is_under = ratio < 1 / kMissedRatio && last_qp_ <= range_.low + 1;
   if (is_over || is_under) {
     log_(LogLevel::warning, "no quantiser can meet the bitrate: the ",

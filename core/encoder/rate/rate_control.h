@@ -75,6 +75,7 @@ class RateControl {
 
   float last_qp_ = 0;  ///< Of the latest final picture.
   int64_t finished_ = 0;
+  int64_t coarsest_pictures_ = 0;
   int64_t repeats_ = 0;
   int64_t underflows_ = 0;
   std::string pass_log_;

@@ -1,6 +1,7 @@
 #include "encoder/rate/regions.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "encoder/rate/quantiser.h"
 
@@ -8,16 +9,19 @@ namespace tesela {
 
 void weigh_regions(const Config& config, SourcePicture& source) {
   if (source.regions.empty() || !config.varies_qp()) return;
-  const int cell = 1 << config.log2_cell_size();
-  for (int row = 0; row < source.visibility.rows(); ++row) {
-    for (int column = 0; column < source.visibility.columns(); ++column) {
-      const auto region = std::ranges::find_if(source.regions, [&](const Region& other) {
-        const Block& area = other.area;
-        return area.x < (column + 1) * cell && area.x + area.width > column * cell &&
-               area.y < (row + 1) * cell && area.y + area.height > row * cell;
-      });
-      if (region == source.regions.end()) continue;
-      source.visibility(column, row) *= portable_exp2(-region->qp_offset / kQpPerDoubling);
+  const int log2_cell = config.log2_cell_size();
+  Grid<float>& visibility = source.visibility;
+  Grid<uint8_t> is_taken;
+  is_taken.resize(visibility.columns(), visibility.rows());
+  is_taken.fill(0);
+  for (const auto& [area, qp_offset] : source.regions) {
+    const int right = std::min((area.x + area.width - 1) >> log2_cell, visibility.columns() - 1);
+    const int bottom = std::min((area.y + area.height - 1) >> log2_cell, visibility.rows() - 1);
+    const float factor = portable_exp2(-qp_offset / kQpPerDoubling);
+    for (int row = area.y >> log2_cell; row <= bottom; ++row) {
+      for (int column = area.x >> log2_cell; column <= right; ++column) {
+        if (std::exchange(is_taken(column, row), 1) == 0) visibility(column, row) *= factor;
+      }
     }
   }
 }

@@ -59,13 +59,12 @@ BitCurve SecondPass::curve_of(int64_t number) const {
 
 Status SecondPass::recall(Forecast& picture) const {
   if (picture.number >= pictures()) {
-    return invalid_argument("the pass log does not match: pass 1 had only ", pictures(),
-                            " pictures");
+    return invalid_data("the pass log does not match: pass 1 had only ", pictures(), " pictures");
   }
   const PassEntry& entry = entries_[picture.number];
   if (std::abs(entry.fingerprint - picture.fingerprint) > kFingerprintTolerance) {
-    return invalid_argument("the pass log does not match: picture ", picture.number,
-                            " is not the one that pass 1 had");
+    return invalid_data("the pass log does not match: picture ", picture.number,
+                        " is not the one that pass 1 had");
   }
   picture.estimate = BitCurve::of(
       [&](int knot) { return entry.blocks_at(BitCurve::kSpacing * static_cast<float>(knot)); });

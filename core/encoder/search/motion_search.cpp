@@ -110,7 +110,7 @@ void MotionSearch<Pixel>::search_reference(Job& job, int list, Found& found) {
   const bool use_satd = wants_satd(block, effort);
   matcher.begin_fractions(use_satd);
   if (effort >= 3) matcher.refine(2, 1);
-  if (effort >= 1) matcher.refine(1, effort);
+  matcher.refine(1, effort);
   if (effort >= 3) matcher.refine_diagonally();
   found.vector = matcher.best();
   if (reference.is_weighted[0]) {

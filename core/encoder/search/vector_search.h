@@ -21,12 +21,12 @@ class VectorSearch {
   void reconstruct(const PlaneBlock& block, const VectorResidual& residual);
 
  private:
-  bounded::VectorBlock<Pixel> describe(const PlaneBlock& block, Plane<const Pixel> prediction,
-                                       bool is_limited) const;
+  vector_forms::VectorBlock<Pixel> describe(const PlaneBlock& block, Plane<const Pixel> prediction,
+                                            bool is_limited) const;
   bool is_in_limited_range(const PlaneBlock& block) const;
 
   SearchState<Pixel>& state_;
-  bounded::CodebookCache codebooks_;
+  vector_forms::CodebookCache codebooks_;
   alignas(64) Pixel rebuilt_[1 << 2 * kLog2LargestVectorBlock];
 };
 

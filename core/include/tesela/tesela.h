@@ -38,9 +38,9 @@ extern "C" {
 const char* tesela_version(void);
 
 /** Every error is negative, and leaves a message on its handle. A wrong option, picture or order of
- * calls is refused, and the handle can still be used. An error in the encoding itself, such as a
- * pass log that stops matching, is final: once the finished packets are out, send and receive
- * repeat it. */
+ * calls is refused, and the handle can still be used. From an open encoder, INVALID_DATA means that
+ * the pass log has stopped matching, and is final: once the finished packets are out, send and
+ * receive repeat it. */
 typedef enum TeselaStatus {
   TESELA_OK = 0,
   TESELA_NEED_INPUT = 1,              /**< Nothing to receive until more is sent. */
@@ -199,7 +199,7 @@ typedef struct TeselaRegion {
 typedef enum TeselaSideDataType {
   TESELA_SIDE_DATA_MASTERING_DISPLAY = 1, /**< One TeselaMasteringDisplay. */
   TESELA_SIDE_DATA_LIGHT_LEVEL = 2,       /**< One TeselaLightLevel. */
-  TESELA_SIDE_DATA_A53_CAPTIONS = 3,      /**< cc_data triplets. */
+  TESELA_SIDE_DATA_A53_CAPTIONS = 3,      /**< cc_data triplets. May repeat. */
   TESELA_SIDE_DATA_HDR10_PLUS = 4,        /**< SMPTE ST 2094-40, from application_version on. */
   TESELA_SIDE_DATA_USER_DATA = 5,         /**< A 16-byte UUID, then any bytes. May repeat. */
   TESELA_SIDE_DATA_BLOCKS = 6,            /**< An array of TeselaBlock; from the decoder. */

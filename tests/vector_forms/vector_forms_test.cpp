@@ -7,7 +7,7 @@
 #include "bitstream/cabac_encoder.h"
 #include "vector_forms/vector_block.h"
 
-namespace tesela::bounded {
+namespace tesela::vector_forms {
 namespace {
 
 constexpr Reach kFar{1000, 1000};
@@ -187,4 +187,4 @@ INSTANTIATE_TEST_SUITE_P(All, VectorForms,
                                          VectorForm::trained));
 
 }  // namespace
-}  // namespace tesela::bounded
+}  // namespace tesela::vector_forms
