@@ -46,4 +46,8 @@ class Buffer(NamedTuple):
 def buffer_of(options: Options, frame_rate: Fraction) -> Buffer | None:
     rate, size, start = (number(options.video.get(name, "0"), f"-{name}")
                          for name in ("maxrate", "bufsize", "rc_init_occupancy"))
-    return Buffer(size, start or size * 3 // 4, rate / frame_rate) if rate and size else None
+    if not size:
+        return None
+    # As in the encoder, a buffer with no peak rate of its own fills at the average one.
+    rate = rate or number(options.video.get("b", "0"), "-b:v")
+    return Buffer(size, start or size * 3 // 4, rate / frame_rate) if rate else None

@@ -121,9 +121,9 @@ class FFmpeg(NamedTuple):
             finally:
                 child.kill()
 
-    def run(self, arguments: Sequence[str], failure: str, folder: Path | None = None) -> str:
+    def run(self, arguments: Sequence[str], failure: str) -> str:
         """Returns the log."""
-        with self.start(arguments, folder) as process:
+        with self.start(arguments) as process:
             process.lines.read()
             return process.finish(failure)
 

@@ -89,6 +89,9 @@ class Job:
         name = f"{frames.start}-{frames.stop}"
         if forced := [key - frames.start for key in scan.forced_keys if key in frames[1:]]:
             settings["force_key_frames"] = "expr:" + "+".join(f"eq(n,{key})" for key in forced)
+        if options.is_bounded():
+            settings["tesela-params"] = (f"first-picture={frames.start}:"
+                                         + settings.get("tesela-params", ""))
         if level is not None:
             settings["rc_init_occupancy"] = str(level)
             name += f"-{level}"

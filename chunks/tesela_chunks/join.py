@@ -1,6 +1,8 @@
 """Joins the pieces with the input's other streams."""
 
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -37,8 +39,17 @@ def describe(stream: Stream) -> str:
     return f"stream {stream['index']} ({stream.get('codec_type', 'unknown')}, {codec})"
 
 
-def write_list(orders: Sequence[Order]) -> list[str]:
-    """Writes the concat demuxer's list beside the pieces, and returns the input's arguments.
+@contextmanager
+def plainly_named(folder: Path) -> Iterator[Path]:
+    """The concat demuxer reads the path of its list as a URL, in which ? and # end a path."""
+    with tempfile.TemporaryDirectory() as parent:
+        link = Path(parent, "pieces")
+        link.symlink_to(folder)
+        yield link
+
+
+def write_list(orders: Sequence[Order], folder: Path) -> list[str]:
+    """Writes the concat demuxer's list into the pieces' folder, and returns the input's arguments.
 
     The list holds only our own relative names. Its durations add up to each piece's own start.
     """
@@ -49,8 +60,8 @@ def write_list(orders: Sequence[Order]) -> list[str]:
         lines.append(f"file {order.destination.name}/{PIECE_FILE}")
         if index + 1 < len(orders):
             lines.append(f"duration {starts[index + 1] - starts[index]}us")
-    (orders[0].destination.parent / "list").write_text("\n".join(lines) + "\n")
-    return ["-itsoffset", f"{starts[0]}us", "-f", "concat", "-i", "list"]
+    (folder / "list").write_text("\n".join(lines) + "\n")
+    return ["-itsoffset", f"{starts[0]}us", "-f", "concat", "-i", url(folder / "list")]
 
 
 class Joiner(NamedTuple):
@@ -63,17 +74,12 @@ class Joiner(NamedTuple):
              extra: Sequence[str] = (), failure: str = "cannot join the pieces") -> str:
         """Returns FFmpeg's log. The input is number 0, as the user's options expect."""
         video = self.source.video
-        arguments = [*video.input(), *write_list(orders), "-map", "1:0", "-c", "copy",
-                     "-bsf:v:0", RISING_DECODE_TIMES]
+        arguments = ["-map", "1:0", "-c", "copy", "-bsf:v:0", RISING_DECODE_TIMES]
         for number, passenger in enumerate(passengers, 1):
             arguments += ["-map", f"0:{passenger.stream['index']}"]
             if passenger.codec != "copy":
                 arguments += [f"-c:{number}", passenger.codec]
-        if not self.options.sets_for_join("map_metadata"):
-            arguments += ["-map_metadata:g", "0:g"]  # Unlike the default, with the creation time.
-            indices = [video.stream, *(passenger.stream["index"] for passenger in passengers)]
-            for number, index in enumerate(indices):
-                arguments += [f"-map_metadata:s:{number}", f"0:s:{index}"]
+        arguments += self._metadata_maps(passengers)
         arguments += ["-metadata:s:0", f"encoder={self.options.codec}"]
         if roles := [name for name, on in self.source.video_stream["disposition"].items() if on]:
             arguments += ["-disposition:0", "+".join(roles)]
@@ -83,7 +89,23 @@ class Joiner(NamedTuple):
             # Otherwise a stream that starts late does so in whole milliseconds.
             arguments += ["-movie_timescale", str(video.timescale)]
         arguments += [*as_arguments(self.options.join), *extra, "-y", "-f", self.muxer, url(output)]
-        return self.ffmpeg.run(arguments, failure, orders[0].destination.parent)
+        with plainly_named(orders[0].destination.parent) as folder:
+            inputs = [*video.input(), *write_list(orders, folder)]
+            return self.ffmpeg.run([*inputs, *arguments], failure)
+
+    def _metadata_maps(self, passengers: Sequence[Passenger]) -> list[str]:
+        """FFmpeg's defaults, as if the video came from the input, where the user states none."""
+        given = [(name, value) for name, value in self.options.join
+                 if name.startswith("map_metadata")]
+        if ("map_metadata", "-1") in given:
+            return []
+        # Unlike FFmpeg's own default, this keeps the creation time.
+        maps = [] if given else ["-map_metadata:g", "0:g"]
+        if not any(name.startswith("map_metadata:s") or ":s" in value for name, value in given):
+            others = (passenger.stream["index"] for passenger in passengers)
+            for number, index in enumerate([self.source.video.stream, *others]):
+                maps += [f"-map_metadata:s:{number}", f"0:s:{index}"]
+        return maps
 
     def choose_passengers(self, trial: Order) -> list[Passenger]:
         """Tries the join on a short piece, so that nothing is refused only after the encode."""

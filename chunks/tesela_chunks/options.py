@@ -23,7 +23,7 @@ FOR_JOIN = set("""
     default_mode reserve_index_space cues_to_front max_muxing_queue_size
     max_interleave_delta""".split())
 DROPS = {"-an": "audio", "-sn": "subtitle", "-dn": "data"}
-ALWAYS_SO = ("-hide_banner", "-nostdin", "-n", "-stats")
+ALWAYS_SO = ("-hide_banner", "-nostdin", "-stats")
 # Timestamps must rise here, so vfr drops nothing.
 MODES_THAT_KEEP_TIMES = ("passthrough", "vfr", "0", "2")
 
@@ -42,6 +42,7 @@ REASONS = {
     "minrate": NO_CONSTANT_RATE,
     "vn": "there would be nothing to encode"}
 KEY_REASONS = {"pass": NO_PASSES, "vbv-minrate": NO_CONSTANT_RATE, "hrd": NO_CONSTANT_RATE,
+               "first-picture": "each piece gets its own",
                "vbv-maxrate": "the joins are checked against -maxrate, so use that",
                "vbv-bufsize": "the joins are checked against -bufsize, so use that",
                "vbv-init": "the joins are checked against -rc_init_occupancy, so use that"}
@@ -95,6 +96,12 @@ class Options:
 
     def has_fixed_keys(self) -> bool:
         return self.key_placement().get("sc_threshold") == "0"
+
+    def is_bounded(self) -> bool:
+        """Whether the tesela codec is lossless, or keeps to an error."""
+        is_lossless = self.setting("lossless", "lossless") in ("", "1", "true", "on", "yes")
+        has_bound = self.setting("max_error", "max-error") not in (None, "-1")
+        return self.codec == "tesela" and (is_lossless or has_bound)
 
     def sets_for_join(self, prefix: str) -> bool:
         return any(name.startswith(prefix) for name, _ in self.join)
@@ -181,6 +188,9 @@ def check_together(options: Options) -> None:
     for key, value in options.keys().items():
         if key in KEY_REASONS and value != "0":
             raise Failure(f"the key {key} cannot be used on pieces: {KEY_REASONS[key]}")
+    if "bitrate" in options.keys() and "bufsize" in options.video:
+        raise Failure("the key bitrate cannot be used on pieces with -bufsize: the joins are "
+                      "checked against -b:v, so use that")
     fits_lists = options.setting("scaling_list", "scaling-list") == "auto"
     if fits_lists and options.video.get("tag") == "hvc1":
         raise Failure("-scaling_list auto puts parameter sets into the packets, which -tag:v hvc1 "
@@ -226,15 +236,19 @@ def add(options: Options, word: str, rest: Iterator[str]) -> None:
 def parse_options(words: Sequence[str]) -> Options:
     options = Options()
     rest = iter(words)
+    answers = set()
     for word in rest:
         if not word.startswith("-"):
             raise Failure(f"expected an option, not '{word}'; INPUT and OUTPUT stand before --")
         if word in DROPS:
             options.dropped_types.add(DROPS[word])
-        elif word == "-y":
-            options.overwrites = True
+        elif word in ("-y", "-n"):
+            answers.add(word)
         elif word not in ALWAYS_SO:
             add(options, word, rest)
+    if len(answers) > 1:
+        raise Failure("-y contradicts -n: say whether the output may be overwritten")
+    options.overwrites = "-y" in answers
     options.codec = options.video.pop("c", options.codec)
     options.filters = options.video.pop("filter", "")
     options.forced_keys = options.video.pop("force_key_frames", "")

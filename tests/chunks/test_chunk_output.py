@@ -130,6 +130,23 @@ def test_mp4_says_what_it_cannot_keep(film, tmp_path):
     assert "Multiple -c" not in log
 
 
+def test_the_joins_options_work_as_in_ffmpeg(film, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "commands.txt").write_text("0 volume volume 0.5;")
+    chunks(film, tmp_path / "out.mkv", "",
+           "-preset ultrafast -map_metadata 0 -c:a flac -af asendcmd=f=commands.txt,volume")
+    assert probe(tmp_path / "out.mkv", "streams")[0]["tags"]["language"] == "fin"
+
+
+def test_a_packet_lost_before_a_lossless_join_is_reported(tmp_path):
+    source, output, cut = (tmp_path / name for name in ("in.nut", "out.mkv", "cut.mkv"))
+    ffmpeg(pictures(0.8), "-c:v rawvideo", source)
+    assert "in 2 pieces" in chunks(source, output, "--shortest 10 --longest 10", EXACT)
+    assert ffmpeg("-i", output, "-f null -").log == ""
+    ffmpeg("-i", output, "-c copy", ["-bsf:v", r"noise=drop=eq(n\,9):amount=0"], cut)
+    assert "picture 10 comes in place of 9" in ffmpeg("-i", cut, "-f null -").log
+
+
 def test_a_pixel_format_is_not_replaced_in_silence(film, tmp_path):
     log = chunks(film, tmp_path / "out.mkv", "",
                  "-preset ultrafast -pix_fmt yuva420p -b:v 200k -profile:v main10")

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from chunk_tools import chunks
 from leaky_bucket import underflows
-from tesela_chunks.buffer import Buffer
+from tesela_chunks.buffer import Buffer, buffer_of
 from tesela_chunks.ffmpeg import Failure, Listing, Row
 from tesela_chunks.options import FILTERS, FOR_PIECES, number, parse_options
 from tesela_chunks.piece import Receipt, Video
@@ -38,6 +38,7 @@ def parse(text):
     ("-vf drawtext=timecode=0", "use 'timecode'"), ("-max_error 1", "needs -c:v tesela"),
     ("-af volume=2 -c:a copy", "name an encoder"), ("-x265-params sao=0", "not among"),
     ("-crf", "needs a value"), ("-crf 20 out.mp4", "stand before --"),
+    ("-y -n", "-y contradicts -n"), ("-bufsize 1M -tesela-params bitrate=500", "-b:v"),
     ("-scaling_list auto -tag:v hvc1", "forbids")])
 def test_refuses_with_the_reason(text, cause):
     with pytest.raises(Failure, match=re.escape(cause)):
@@ -58,6 +59,11 @@ def test_options_go_to_the_pieces_or_the_join():
 def test_takes_everyday_words_that_ask_for_what_it_does():
     assert parse("-c:a aac -c copy -c:v tesela -fps_mode passthrough -vsync 0 -stats") == parse(
         "-c:v tesela")
+
+
+def test_a_buffer_with_no_peak_rate_fills_at_the_average():
+    assert buffer_of(parse("-b:v 100k -bufsize 80k"), Fraction(25)) == Buffer(80_000, 60_000, 4000)
+    assert buffer_of(parse("-b:v 100k"), Fraction(25)) is None
 
 
 def test_only_a_variable_counts_frames(tmp_path):
