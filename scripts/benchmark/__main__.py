@@ -6,8 +6,8 @@ import shlex
 import sys
 from pathlib import Path
 
-from . import decoding, encoding, lossless
-from .clips import DEFAULT_CACHE, as_it_is, as_y4m, select_clips, videos_in
+from . import decoding, encoding, lossless, rate
+from .clips import DEFAULT_CACHE, as_it_is, as_y4m, joined, select_clips, videos_in
 from .encoders import OWN_CODECS, TESELA, Encoder
 from .plot import plot_curves
 from .process import BenchError, progress
@@ -16,11 +16,13 @@ DESCRIPTION = """\
 'encode' (the default mode) gives BD-rate and CPU time against other encoders; a negative BD-rate
 means smaller files. 'decode' gives speed and peak memory against FFmpeg's HEVC decoder.
 'lossless' gives size and CPU time of the tesela codec against FFV1.
+'rate' gives the error of one and two passes, and their BD-rate against CRF.
 
   scripts/bench --preset fast,medium --peer libx265 --peer libsvtav1:6 --metric ssim
   scripts/bench --options '-tesela-params sao=0' --peer hevc_tesela --clips street,anim
   scripts/bench decode --clip-folder ~/clips --stream-folder ~/recordings
   scripts/bench lossless --setting='-lossless 1' --setting='-max_error 2' --peers
+  scripts/bench rate --clips street --join phone,screen,street,anim
 """
 
 
@@ -93,6 +95,15 @@ def _add_lossless_options(parser: argparse.ArgumentParser) -> None:
     add("--repeats", type=_count, default=3, help="the best run counts; default: %(default)s")
 
 
+def _add_rate_options(parser: argparse.ArgumentParser) -> None:
+    _add_common_options(parser, depths=None)
+    add = parser.add_argument
+    add("--encoder", default=TESELA, metavar="'CODEC[:PRESET] [OPTION ...]'",
+        help="default: %(default)s, at veryfast")
+    add("--join", type=_words, default=[], metavar="NAME,...",
+        help="also measure a clip that has one scene of each of these")
+
+
 def bench_encoding(options: argparse.Namespace) -> None:
     pairs = [(Encoder(options.codec, preset, tuple(options.options)), Encoder.parse(peer, preset))
              for preset in options.preset for peer in options.peer or ["libx265"]]
@@ -161,10 +172,27 @@ def bench_lossless(options: argparse.Namespace) -> None:
         print(lossless.peer_table(results, peers, settings[0]))
 
 
+def bench_rate(options: argparse.Namespace) -> None:
+    def convert(names: list[str] | None) -> dict[str, Path]:
+        return {clip.name: as_y4m(clip, 8, options.frames, options.cache)
+                for clip in select_clips(options.clip_folder, names)}
+
+    encoder = Encoder.parse(options.encoder, "veryfast")
+    sources = convert(options.clips)
+    if scenes := convert(options.join):
+        sources["joined"] = joined(list(scenes.values()), options.cache)
+    if not sources:
+        raise BenchError("no clip is selected")
+    results = {name: rate.measure_clip(name, source, encoder) for name, source in sources.items()}
+    print(f"\n{encoder} at the rates of its CRF encodes\n")
+    print(rate.accuracy_table(results))
+
+
 def main(arguments: list[str]) -> int:
     modes = {"encode": (_add_encode_options, bench_encoding),
              "decode": (_add_decode_options, bench_decoding),
-             "lossless": (_add_lossless_options, bench_lossless)}
+             "lossless": (_add_lossless_options, bench_lossless),
+             "rate": (_add_rate_options, bench_rate)}
     mode = arguments.pop(0) if arguments and arguments[0] in modes else "encode"
     add_options, bench = modes[mode]
     parser = argparse.ArgumentParser(prog=f"scripts/bench {mode}", description=DESCRIPTION,

@@ -101,6 +101,20 @@ def as_y4m(clip: Clip, depth: int, frame_limit: int | None, cache: Path) -> Path
                        "-pix_fmt", "yuv420p" if depth == 8 else f"yuv420p{depth}le"])
 
 
+def joined(scenes: Sequence[Path], cache: Path) -> Path:
+    """The first 100 frames of each Y4M file at 416x240, with hard cuts between them."""
+    path = cache / f"joined-{fingerprint(scenes[0], *map(fingerprint, scenes))}.y4m"
+    if not path.exists():
+        labels = [f"[s{index}]" for index in range(len(scenes))]
+        graph = [f"[{index}]trim=end_frame=100,scale=416:240,setsar=1{label}"
+                 for index, label in enumerate(labels)]
+        graph.append(f"{''.join(labels)}concat={len(scenes)}")
+        with creating(path) as target:
+            ffmpeg(*(word for scene in scenes for word in ("-i", str(scene))),
+                   "-filter_complex", ";".join(graph), "-r", FRAME_RATE, target)
+    return path
+
+
 def as_it_is(clip: Clip, frame_limit: int | None, cache: Path) -> Path:
     """The clip's own samples: in Y4M, or as planar RGB in NUT."""
     if probe(_source_file(clip, cache), "stream=pix_fmt")[0] in RGB_FORMATS:

@@ -37,8 +37,14 @@ class Encoder:
         return (27, 37, 46, 55) if self.codec == SVT_AV1 else (22, 27, 32, 37)
 
     def arguments(self, crf: int, metric: str | None) -> list[str]:
+        return self._arguments(["-crf", str(crf)], metric)
+
+    def arguments_at_rate(self, kilobits_per_second: float, metric: str) -> list[str]:
+        return self._arguments(["-b:v", str(round(1000 * kilobits_per_second))], metric)
+
+    def _arguments(self, mode: list[str], metric: str | None) -> list[str]:
         tune = ["-tune", metric] if metric else []
         if self.codec == SVT_AV1:
             tune = ["-svtav1-params", "tune=1"]  # PSNR: its only tuning for a metric.
-        return ["-c:v", self.codec, "-preset", self.preset, *tune, "-crf", str(crf), "-g", "250",
+        return ["-c:v", self.codec, "-preset", self.preset, *tune, *mode, "-g", "250",
                 *self.options]

@@ -1,7 +1,7 @@
-"""Regenerates the trained tables of range-bounded coding, from the clips in Debian's packages.
+"""Makes the trained tables of range-bounded coding, from the clips in Debian's packages.
 
-The tables are part of the Tesela format, which is frozen: with other ones, existing files do not
-decode. So this shows how they were made, and any change that it makes must not be committed.
+The tables in core/ are part of the Tesela format, which is frozen: with other ones, existing files
+do not decode. So this shows how they were made, and writes into a folder of your choice.
 """
 
 import argparse
@@ -14,7 +14,6 @@ from benchmark.clips import DEBIAN_CLIPS, DEFAULT_CACHE, as_y4m
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
-TABLES = Path(__file__).resolve().parents[2] / "core"
 FRAMES = 12
 SIZE = (352, 256)
 PAIRS = 512
@@ -121,22 +120,25 @@ def rarities(clips: Iterable[Array]) -> Array:
     return np.asarray(np.rint(8 * bits).clip(0, 128), np.float64)
 
 
-def write_table(name: str, note: str, lines: Iterable[str]) -> None:
+def write_table(path: Path, note: str, lines: Iterable[str]) -> None:
     head = f"// Written by scripts/train-bounded. {note}\n"
-    (TABLES / name).write_text(head + "".join(line + "\n" for line in lines))
+    path.write_text(head + "".join(line + "\n" for line in lines))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/train-bounded", description=__doc__)
     parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE,
                         help="where converted clips are kept")
-    cache = parser.parse_args().cache
+    parser.add_argument("folder", type=Path, help="gets the two tables")
+    arguments = parser.parse_args()
+    folder, cache = arguments.folder, arguments.cache
+    folder.mkdir(parents=True, exist_ok=True)
     clips = [pictures(as_y4m(clip, 8, FRAMES, cache), scaled)
              for clip in DEBIAN_CLIPS for scaled in (False, True)]
-    write_table("vector_forms/trained_pairs.inc", "See ErrorPair in codebook.h.",
+    write_table(folder / "trained_pairs.inc", "See ErrorPair in codebook.h.",
                 (" ".join(f"{{{a}, {b}}}," for a, b in row)
                  for row in error_pairs(clips).astype(int).reshape(-1, 8, 2)))
-    write_table("bounded/trained_distributions.inc", "See Distribution::start.",
+    write_table(folder / "trained_distributions.inc", "See Distribution::start.",
                 ("{" + ", ".join(map(str, row)) + "}," for row in rarities(clips).astype(int)))
 
 

@@ -35,3 +35,10 @@ def test_lossless(bench):
     exact, bounded = map(float, re.findall(r"\| mean +\| +\| +(\S+) \|", report))
     assert 0 < bounded < exact
     assert "To the best" in report
+
+
+def test_rate(bench):
+    report = bench("rate --join tiny")
+    rows = re.findall(r"\| (tiny|joined) +\| +(\d+), (\d+), (\d+) \|.*% \|.*% \|", report)
+    assert [name for name, *_ in rows] == ["tiny", "joined"]
+    assert all(int(high) > int(middle) > int(low) for _, high, middle, low in rows)
