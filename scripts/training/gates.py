@@ -5,15 +5,14 @@ rewrites core/encoder/search/gate_weights.inc. The record follows the present we
 large change to the search, run it twice.
 """
 
-import argparse
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
-from benchmark.clips import as_y4m, select_clips
 from benchmark.instrumented import ROOT, build_tracing_plugin, encode_traced
 
+from .footage import clips_from_arguments, videos_of
 from .network import Array, Network, fit
 
 WEIGHTS = ROOT / "core/encoder/search/gate_weights.inc"
@@ -70,18 +69,10 @@ def format_networks(networks: Sequence[Network]) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="scripts/train-gates", description=__doc__)
-    parser.add_argument("--folder", type=Path, action="append", default=[],
-                        help="a folder of clips beyond Debian's")
-    parser.add_argument("--clips", help="the names of the clips to use, with commas")
-    arguments = parser.parse_args()
+    clips = clips_from_arguments("scripts/train-gates", __doc__)
     plugin = build_tracing_plugin("gates")
-    traces = []
-    for clip in select_clips(arguments.folder, arguments.clips and arguments.clips.split(",")):
-        with tempfile.TemporaryDirectory() as folder:
-            video = as_y4m(clip, 8, FRAMES, Path(folder))
-            traces += [trace(plugin, video, *run) for run in RUNS]
-    records = np.concatenate(traces)
+    records = np.concatenate([trace(plugin, video, *run)
+                              for video in videos_of(clips, FRAMES) for run in RUNS])
     WEIGHTS.write_text(format_networks(
         [fit_gate(records[records[:, GATE] == gate]) for gate in range(len(GATES))]))
 

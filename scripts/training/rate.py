@@ -4,15 +4,15 @@ It encodes the clips with a build that records the costs, takes the real bits fr
 first pass, and rewrites core/encoder/rate/bit_responses.inc.
 """
 
-import argparse
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from benchmark.clips import as_y4m, select_clips
 from benchmark.instrumented import ROOT, build_tracing_plugin, encode_traced
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
+
+from .footage import clips_from_arguments, videos_of
 
 RESPONSES = ROOT / "core/encoder/rate/bit_responses.inc"
 KINDS = ("intra", "anchor", "far_inner", "near_inner", "leaf")
@@ -53,18 +53,10 @@ def fit(pictures: Table) -> Table:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="scripts/train-rate", description=__doc__)
-    parser.add_argument("--folder", type=Path, action="append", default=[],
-                        help="a folder of clips beyond Debian's")
-    parser.add_argument("--clips", help="the names of the clips to use, with commas")
-    arguments = parser.parse_args()
+    clips = clips_from_arguments("scripts/train-rate", __doc__)
     plugin = build_tracing_plugin("bits")
-    traces = []
-    for clip in select_clips(arguments.folder, arguments.clips and arguments.clips.split(",")):
-        with tempfile.TemporaryDirectory() as folder:
-            video = as_y4m(clip, 8, FRAMES, Path(folder))
-            traces += [trace(plugin, video, crf) for crf in CRFS]
-    records = np.concatenate(traces)
+    records = np.concatenate([trace(plugin, video, crf)
+                              for video in videos_of(clips, FRAMES) for crf in CRFS])
     lines = ["// Written by scripts/train-rate. See Response in bit_estimate.cpp."]
     for kind, name in enumerate(KINDS):
         pictures = records[records[:, KIND] == kind]

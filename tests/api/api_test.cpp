@@ -147,14 +147,16 @@ TEST_F(Api, SideDataSurvivesTheRoundTrip) {
   EXPECT_EQ(std::memcmp(received.data, entry.data, entry.size), 0);
 }
 
-TEST_F(Api, MoreCaptionsThanOneMessageHoldsSurvive) {
+TEST_F(Api, CaptionsInTwoEntriesAndSeveralMessagesSurvive) {
   open_both("");
   const std::vector<uint8_t> captions(size_t{3} * 40, 0xFC);
-  const TeselaSideData entry{TESELA_SIDE_DATA_A53_CAPTIONS, captions.data(), captions.size()};
+  const TeselaSideData entries[] = {
+      {TESELA_SIDE_DATA_A53_CAPTIONS, captions.data(), 6},
+      {TESELA_SIDE_DATA_A53_CAPTIONS, &captions[6], captions.size() - 6}};
   const std::vector<uint8_t> samples = samples_at(0);
   TeselaPicture picture = picture_of(samples);
-  picture.side_data = &entry;
-  picture.side_data_count = 1;
+  picture.side_data = entries;
+  picture.side_data_count = 2;
   ASSERT_EQ(transcode(&picture), TESELA_NEED_INPUT) << error();
   finish();
 
@@ -241,6 +243,9 @@ TEST_F(Api, BadPicturesAreRefusedAndLeaveTheEncoderUsable) {
   for (const TeselaPicture& picture : bad) {
     EXPECT_EQ(transcode(&picture), TESELA_ERROR_INVALID_ARGUMENT);
   }
+  TeselaPicture newer = picture_of(samples);
+  newer.flags = TESELA_FLAG_FORCE_KEY << 1;
+  EXPECT_EQ(transcode(&newer), TESELA_ERROR_UNSUPPORTED);
   const TeselaPicture good = picture_of(samples);
   transcode(&good);
   finish();

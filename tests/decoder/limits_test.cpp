@@ -68,6 +68,15 @@ TEST(DecoderLimits, APacketHoldsAtMostSixteenPictures) {
   EXPECT_EQ(decoded.pictures.size(), 16);
 }
 
+TEST(SuffixMessages, CaptionsAfterAPictureAreItsOwn) {
+  // user_data_registered_itu_t_t35, with one triplet of ATSC A/53.
+  const Bytes message{4, 14,   0xB5, 0,    0x31, 'G', 'A',  '9', '4',
+                      3, 0xC1, 0xFF, 0xFC, 1,    2,   0xFF, 0x80};
+  Bytes stream = stream_of(64, 64);
+  append_nal_unit(stream, {NalType::suffix_sei}, message);
+  EXPECT_EQ(decode(stream).captions, (Bytes{0xFC, 1, 2}));
+}
+
 TEST(DecoderLimits, UserDataAfterAPictureCountsTowardsItsLimit) {
   Bytes message(19, 0x80);
   message[0] = 5;  // user_data_unregistered, of 16 bytes.
