@@ -9,6 +9,8 @@ namespace {
 
 /// The share of the video after which its own error counts as much as the belief in none.
 constexpr double kPriorShare = 0.1;
+/// In pictures.
+constexpr double kShortestMemory = 16;
 /// The share of the size that each step away from the usual quantiser may be missed by, so that the
 /// last pictures are not ruined for a trifle.
 constexpr double kTolerancePerQp = 0.001;
@@ -74,8 +76,12 @@ Status SecondPass::recall(Forecast& picture) const {
 void SecondPass::spend(const Forecast& picture, double bits) {
   left_ -= bits;
   rest_.add(curve_of(picture.number), -1);
-  real_ += bits;
-  expected_ += picture.estimate(picture.qp) + entries_[picture.number].cost.overhead;
+  // The less is left, the more it resembles the latest pictures, and the less the early ones.
+  const double kept =
+      1 - 1 / std::max(kShortestMemory, static_cast<double>(pictures() - picture.number));
+  real_ = kept * real_ + bits;
+  expected_ =
+      kept * expected_ + picture.estimate(picture.qp) + entries_[picture.number].cost.overhead;
   usual_qp_ += kUsualQpSpeed * (picture.qp - usual_qp_);
 }
 
