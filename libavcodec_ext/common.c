@@ -45,3 +45,7 @@ enum AVPictureType ff_tesela_picture_type(TeselaPictureType type) {
   if (type == TESELA_PICTURE_I) return AV_PICTURE_TYPE_I;
   return type == TESELA_PICTURE_P ? AV_PICTURE_TYPE_P : AV_PICTURE_TYPE_B;
 }
+
+bool ff_tesela_has_chroma_location(const AVCodecContext* context, TeselaChroma chroma) {
+  return chroma == TESELA_CHROMA_420 || ff_tesela_codec(context) == TESELA_CODEC_TESELA;
+}

@@ -1,6 +1,8 @@
 // What the encoder and decoder shims share.
 #pragma once
 
+#include <stdbool.h>
+
 #include <libavcodec/avcodec.h>
 #include <tesela/tesela.h>
 
@@ -13,6 +15,9 @@
 
 /// The core's codec behind the context's.
 TeselaCodec ff_tesela_codec(const AVCodecContext* context);
+
+/// H.265 states the chroma location for 4:2:0 alone; the Tesela format keeps it for all.
+bool ff_tesela_has_chroma_location(const AVCodecContext* context, TeselaChroma chroma);
 
 /// A TeselaLogger whose `opaque` is the AVCodecContext.
 void ff_tesela_log(void* opaque, TeselaLogLevel level, const char* message);

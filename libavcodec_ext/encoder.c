@@ -93,8 +93,7 @@ static int open_core(AVCodecContext* context) {
                        .sample_aspect = reduced(aspect.num, aspect.den, UINT16_MAX),
                        .frame_rate = frame_rate_of(context),
                        .has_alpha = (format->flags & AV_PIX_FMT_FLAG_ALPHA) != 0};
-  // H.265 states it for 4:2:0 alone.
-  if (video.chroma == TESELA_CHROMA_420 || ff_tesela_codec(context) == TESELA_CODEC_TESELA) {
+  if (ff_tesela_has_chroma_location(context, video.chroma)) {
     video.chroma_location = (TeselaChromaLocation)context->chroma_sample_location;
   }
   return check(context, tesela_encoder_open(self->encoder, &video));

@@ -78,8 +78,7 @@ static void export_colour(const TeselaVideo* video, AVCodecContext* context) {
   context->color_trc =
       av_color_transfer_name(colour.transfer) ? colour.transfer : AVCOL_TRC_UNSPECIFIED;
   context->colorspace = av_color_space_name(colour.matrix) ? colour.matrix : AVCOL_SPC_UNSPECIFIED;
-  const bool has_location =
-      video->chroma == TESELA_CHROMA_420 || ff_tesela_codec(context) == TESELA_CODEC_TESELA;
+  const bool has_location = ff_tesela_has_chroma_location(context, video->chroma);
   context->chroma_sample_location =
       has_location ? (enum AVChromaLocation)video->chroma_location : AVCHROMA_LOC_UNSPECIFIED;
 }
