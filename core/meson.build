@@ -8,7 +8,8 @@ highway = declare_dependency(
 core_dependencies = [threads, highway, dependency('libmd'), dependency('zlib')]
 
 core_sources = []
-foreach layer : ['base', 'bitstream', 'vector_forms', 'dsp', 'syntax', 'coding', 'bounded', 'decoder', 'encoder', 'api']
+foreach layer : ['base', 'bitstream', 'vector_forms', 'dsp', 'syntax', 'coding', 'pixels', 'bounded',
+                 'decoder', 'encoder', 'api']
   subdir(layer)
 endforeach
 
@@ -47,7 +48,8 @@ if get_option('default_library') != 'shared'
 endif
 libtesela = declare_dependency(link_with: libtesela_forms[0], include_directories: 'include')
 
-install_headers('include/tesela/metadata.h', 'include/tesela/tesela.h', subdir: 'tesela')
+install_headers('include/tesela/metadata.h', 'include/tesela/pixel_layout.h',
+  'include/tesela/tesela.h', subdir: 'tesela')
 
 # Outside /usr, the run path saves users from ldconfig and LD_LIBRARY_PATH.
 needs_run_path = get_option('prefix') != '/usr' and get_option('default_library') != 'static'

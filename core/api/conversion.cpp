@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "api/side_data.h"
+#include "pixels/packing.h"
 
 namespace tesela {
 namespace {
@@ -81,6 +82,15 @@ TeselaRange export_range(std::optional<bool> full_range) {
   return *full_range ? TESELA_RANGE_FULL : TESELA_RANGE_LIMITED;
 }
 
+PictureFormat nearest_plain_format(const Packing& packing) {
+  const PixelLayout& layout = packing.layout();
+  ChromaFormat chroma = layout.chroma;
+  if (chroma == ChromaFormat::yuv410) chroma = ChromaFormat::yuv420;
+  if (chroma > ChromaFormat::yuv444) chroma = ChromaFormat::yuv422;
+  const int depth = layout.components[0].depth;
+  return {packing.width(), packing.height(), chroma, depth, depth, layout.has_alpha()};
+}
+
 }  // namespace
 
 Status read_struct(const TeselaVideo& given, TeselaVideo& copy) {
@@ -94,6 +104,11 @@ Status read_struct(const TeselaPicture& given, TeselaPicture& copy) {
 Status read_struct(const TeselaPacket& given, TeselaPacket& copy) {
   return read_sized(given, copy, offsetof(TeselaPacket, squared_errors) + 4 * sizeof(uint64_t),
                     "TeselaPacket");
+}
+
+Status read_struct(const TeselaPixelLayout& given, TeselaPixelLayout& copy) {
+  return read_sized(given, copy, offsetof(TeselaPixelLayout, padding) + sizeof(int32_t),
+                    "TeselaPixelLayout");
 }
 
 PictureFormat format_of(const TeselaVideo& video) {
@@ -130,8 +145,13 @@ TeselaPictureType export_type(PictureType type) {
   return type == PictureType::predicted ? TESELA_PICTURE_P : TESELA_PICTURE_B;
 }
 
+bool needs_pixel_layout(const StreamInfo& stream) {
+  return stream.packing && !stream.packing->has_planar_twin();
+}
+
 const TeselaVideo* VideoView::show(const StreamInfo& stream) {
-  const PictureFormat& format = stream.format;
+  const PictureFormat format =
+      needs_pixel_layout(stream) ? nearest_plain_format(*stream.packing) : stream.format;
   const VideoSignal& signal = stream.signal;
   colour_ = {signal.primaries, signal.transfer, signal.matrix};
   video_ = {.struct_size = sizeof(TeselaVideo),
@@ -155,10 +175,15 @@ const TeselaVideo* VideoView::show(const StreamInfo& stream) {
   return &video_;
 }
 
-TeselaPicture export_planes(const Picture& picture, const TeselaVideo* video) {
+TeselaPicture without_planes(const TeselaVideo* video) {
   TeselaPicture result{};
   result.struct_size = sizeof(result);
   result.video = video;
+  return result;
+}
+
+TeselaPicture export_planes(const Picture& picture, const TeselaVideo* video) {
+  TeselaPicture result = without_planes(video);
   const PictureFormat& format = picture.format();
   for (int index = 0; index < format.planes(); ++index) {
     const int x = -video->coded_area.x >> format.shift_x(index);

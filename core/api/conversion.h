@@ -10,6 +10,7 @@
 #include "base/status.h"
 #include "decoder/decoder.h"
 #include "encoder/encoder.h"
+#include "tesela/pixel_layout.h"
 #include "tesela/tesela.h"
 
 namespace tesela {
@@ -19,6 +20,7 @@ namespace tesela {
 Status read_struct(const TeselaVideo& given, TeselaVideo& copy);
 Status read_struct(const TeselaPicture& given, TeselaPicture& copy);
 Status read_struct(const TeselaPacket& given, TeselaPacket& copy);
+Status read_struct(const TeselaPixelLayout& given, TeselaPixelLayout& copy);
 
 PictureFormat format_of(const TeselaVideo& video);
 /// Sets the format, signal and frame rate.
@@ -27,6 +29,9 @@ Status import_video(const TeselaVideo& video, EncoderSettings& settings);
 Status import_metadata(const TeselaPicture& picture, InputPicture& input);
 
 TeselaPictureType export_type(PictureType type);
+
+/// Whether TeselaVideo cannot describe the pictures.
+bool needs_pixel_layout(const StreamInfo& stream);
 
 /// A TeselaVideo with what it points to.
 class VideoView {
@@ -42,6 +47,7 @@ class VideoView {
   TeselaColour colour_{};
 };
 
+TeselaPicture without_planes(const TeselaVideo* video);
 /// A TeselaPicture with the planes of `picture`, which must outlive it, and with `video`.
 TeselaPicture export_planes(const Picture& picture, const TeselaVideo* video);
 

@@ -5,6 +5,7 @@
 #include "api/conversion.h"
 #include "api/handle.h"
 #include "api/option_table.h"
+#include "api/pixel_layouts.h"
 #include "api/side_data.h"
 #include "decoder/decoder.h"
 #include "tesela/tesela.h"
@@ -21,7 +22,10 @@ class OwnedPicture : public TeselaPicture {
   explicit OwnedPicture(std::shared_ptr<const DecodedPicture> decoded)
       : TeselaPicture{}, decoded_(std::move(decoded)), side_data_(*decoded_) {
     TeselaPicture& shown = *this;
-    shown = export_planes(decoded_->picture, video_.show(decoded_->stream));
+    const StreamInfo& stream = decoded_->stream;
+    shown = needs_pixel_layout(stream) ? without_planes(video_.show(stream))
+                                       : export_planes(decoded_->picture, video_.show(stream));
+    if (stream.packing) layout_ = export_pixel_layout(*stream.packing);
     pts = decoded_->stamp.pts;
     dts = decoded_->stamp.dts;
     duration = decoded_->stamp.duration;
@@ -36,8 +40,24 @@ class OwnedPicture : public TeselaPicture {
     qp = decoded_->qp;
   }
 
+  const TeselaPixelLayout* layout() const { return decoded_->stream.packing ? &layout_ : nullptr; }
+
+  TeselaStatus pack(uint8_t* const* targets, const ptrdiff_t* target_strides) const {
+    const Packing* packing = decoded_->stream.packing.get();
+    if (!packing || !targets || !target_strides) return TESELA_ERROR_INVALID_ARGUMENT;
+    PackedOutput output;
+    std::array<Plane<const uint8_t>, kMaxComponents> checked;
+    for (int plane = 0; plane < kMaxComponents; ++plane) {
+      checked[plane] = output[plane] = {targets[plane], target_strides[plane]};
+    }
+    if (packing->first_misfit(checked)) return TESELA_ERROR_INVALID_ARGUMENT;
+    packing->pack(decoded_->picture, *decoded_->supplement, output);
+    return TESELA_OK;
+  }
+
  private:
   std::shared_ptr<const DecodedPicture> decoded_;
+  TeselaPixelLayout layout_{};
   VideoView video_;
   SideDataView side_data_;
 };
@@ -74,7 +94,16 @@ class DecoderHandle : public Handle {
 
   const TeselaVideo* video() {
     const StreamInfo* stream = decoder_ ? decoder_->stream_info() : nullptr;
-    return stream ? video_.show(*stream) : nullptr;
+    return stream && can_show(*stream) ? video_.show(*stream) : nullptr;
+  }
+
+  void accept_pixel_layouts() { accepts_pixel_layouts_ = true; }
+
+  const TeselaPixelLayout* pixel_layout() {
+    const StreamInfo* stream = decoder_ ? decoder_->stream_info() : nullptr;
+    if (!stream || !stream->packing) return nullptr;
+    layout_ = export_pixel_layout(*stream->packing);
+    return &layout_;
   }
 
   Status send(const TeselaPacket& given) {
@@ -96,7 +125,13 @@ class DecoderHandle : public Handle {
     if (!decoder_) return not_open();
     std::shared_ptr<const DecodedPicture> decoded;
     TESELA_TRY(decoder_->receive(decoded));
-    if (decoded) result = new OwnedPicture(std::move(decoded));
+    if (!decoded) return {};
+    if (!can_show(decoded->stream)) {
+      return unsupported("this program does not take pictures in the pixel layout '",
+                         decoded->stream.packing->layout().name,
+                         "': it must call tesela_decoder_accept_pixel_layouts");
+    }
+    result = new OwnedPicture(std::move(decoded));
     return {};
   }
 
@@ -108,8 +143,14 @@ class DecoderHandle : public Handle {
   }
 
  private:
+  bool can_show(const StreamInfo& stream) const {
+    return accepts_pixel_layouts_ || !needs_pixel_layout(stream);
+  }
+
   std::unique_ptr<Decoder> decoder_;
   bool input_ended_ = false;
+  bool accepts_pixel_layouts_ = false;
+  TeselaPixelLayout layout_{};
   VideoView video_;
 };
 
@@ -154,6 +195,23 @@ TeselaStatus tesela_decoder_receive(TeselaDecoder* decoder, const TeselaPicture*
 
 TeselaStatus tesela_decoder_flush(TeselaDecoder* decoder) {
   return decoder->guard([&] { return decoder->flush(); });
+}
+
+void tesela_decoder_accept_pixel_layouts(TeselaDecoder* decoder) {
+  decoder->accept_pixel_layouts();
+}
+
+const TeselaPixelLayout* tesela_decoder_pixel_layout(TeselaDecoder* decoder) {
+  return decoder->pixel_layout();
+}
+
+const TeselaPixelLayout* tesela_picture_pixel_layout(const TeselaPicture* picture) {
+  return static_cast<const tesela::OwnedPicture*>(picture)->layout();
+}
+
+TeselaStatus tesela_picture_pack(const TeselaPicture* picture, uint8_t* const planes[4],
+                                 const ptrdiff_t strides[4]) {
+  return static_cast<const tesela::OwnedPicture*>(picture)->pack(planes, strides);
 }
 
 void tesela_picture_release(const TeselaPicture* picture) {

@@ -9,6 +9,7 @@
 #include "api/option_rules.h"
 #include "api/option_table.h"
 #include "api/pass_file.h"
+#include "api/pixel_layouts.h"
 #include "api/version.h"
 #include "encoder/encoder.h"
 #include "encoder/rate/pass_log.h"
@@ -94,6 +95,15 @@ class EncoderHandle : public Handle {
     return list ? options().set_list(list, source) : null_argument("the list of options");
   }
 
+  Status set_pixel_layout(const TeselaPixelLayout* given) {
+    if (encoder_) return already_open();
+    if (!given) return null_argument("the pixel layout");
+    PixelLayout layout;
+    TESELA_TRY(import_pixel_layout(*given, layout));
+    packed_.emplace(std::move(layout));
+    return {};
+  }
+
   Status open(const TeselaVideo* given) {
     if (encoder_) return already_open();
     if (!given) return null_argument("the video");
@@ -102,6 +112,7 @@ class EncoderHandle : public Handle {
     warnings_.clear();
     TESELA_TRY(settle(settings_));
     TESELA_TRY(import_video(video, settings_));
+    if (packed_) TESELA_TRY(packed_->prepare(settings_));
     TESELA_TRY(apply_labels(settings_, settings_));
     TESELA_TRY(load_pass_log());
     settings_.version = TESELA_VERSION;
@@ -112,6 +123,7 @@ class EncoderHandle : public Handle {
       TESELA_TRY(pass_file_.open(*settings_.pass_file));
     settings_.pass_log = pass_log_ = {};
     settings_.repeats_headers = opened->has_sets_in_packets();
+    if (packed_) packed_->start(settings_, log());
     encoder_ = std::move(opened);
     return {};
   }
@@ -129,7 +141,8 @@ class EncoderHandle : public Handle {
       return unsupported("a picture has the flags ", picture.flags, ", which need a newer Tesela");
     }
     InputPicture input;
-    TESELA_TRY(import_planes(picture, settings_.format, input));
+    TESELA_TRY(packed_ ? packed_->import_planes(picture, input)
+                       : import_planes(picture, settings_.format, input));
     TESELA_TRY(import_metadata(picture, input));
     if (settings_.hdr10_plus_file && !has_pictures_ && input.metadata.hdr10_plus.empty()) {
       return unsupported(
@@ -227,11 +240,14 @@ class EncoderHandle : public Handle {
   }
 
   StreamInfo describe_stream(const PictureFormat& coded) const {
+    const Packing* packing = settings_.packing.get();
     return {.format = coded,
-            .visible = {0, 0, settings_.format.width, settings_.format.height},
+            .visible = {0, 0, packing ? packing->width() : settings_.format.width,
+                        packing ? packing->height() : settings_.format.height},
             .signal = settings_.signal,
             .frame_rate = settings_.frame_rate,
-            .reorder_depth = encoder_->reorder_depth()};
+            .reorder_depth = encoder_->reorder_depth(),
+            .packing = settings_.packing};
   }
 
   const TeselaPacket* show(const Packet& packet) {
@@ -246,14 +262,16 @@ class EncoderHandle : public Handle {
     if (packet.is_disposable) packet_.flags |= TESELA_FLAG_DISPOSABLE;
     packet_.type = export_type(packet.type);
     packet_.mean_qp = packet.mean_qp;
-    std::ranges::copy(packet.squared_errors, packet_.squared_errors);
-    if (packet.reconstruction) packet_.reconstruction = show(*packet.reconstruction);
+    std::copy_n(packet.squared_errors.begin(), kMaxComponents, packet_.squared_errors);
+    if (packet.reconstruction) packet_.reconstruction = show_reconstruction(packet);
     return &packet_;
   }
 
-  const TeselaPicture* show(const Picture& reconstruction) {
-    reconstruction_ =
-        export_planes(reconstruction, video_.show(describe_stream(reconstruction.format())));
+  const TeselaPicture* show_reconstruction(const Packet& packet) {
+    const Picture& coded = *packet.reconstruction;
+    const TeselaVideo* shown = video_.show(describe_stream(coded.format()));
+    reconstruction_ = settings_.packing ? without_planes(shown) : export_planes(coded, shown);
+    if (settings_.packing) packed_->export_planes(packet, reconstruction_);
     reconstruction_.pts = packet_.pts;
     reconstruction_.dts = packet_.dts;
     reconstruction_.duration = packet_.duration;
@@ -263,6 +281,7 @@ class EncoderHandle : public Handle {
   }
 
   Settings settings_;
+  std::optional<PackedSource> packed_;
   std::unique_ptr<Encoder> encoder_;
   bool input_ended_ = false;
   bool has_new_rate_ = false;
@@ -313,6 +332,11 @@ TeselaStatus tesela_encoder_get(TeselaEncoder* encoder, const char* name, const 
 
 TeselaStatus tesela_encoder_set_pass_log(TeselaEncoder* encoder, const char* text) {
   return encoder->guard([&] { return encoder->set_pass_log(text); });
+}
+
+TeselaStatus tesela_encoder_set_pixel_layout(TeselaEncoder* encoder,
+                                             const TeselaPixelLayout* layout) {
+  return encoder->guard([&] { return encoder->set_pixel_layout(layout); });
 }
 
 TeselaStatus tesela_encoder_open(TeselaEncoder* encoder, const TeselaVideo* video) {

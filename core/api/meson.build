@@ -11,6 +11,7 @@ core_sources += files(
   'option_set.cpp',
   'option_table.cpp',
   'pass_file.cpp',
+  'pixel_layouts.cpp',
   'side_data.cpp',
   'x265_keys.cpp',
 )

@@ -75,9 +75,9 @@ void Picture::extend_rows(int top, int bottom) {
   for (int index = 0; index < format_.planes(); ++index) {
     const int shift = format_.shift_y(index);
     if (format_.bytes_per_sample() == 1) {
-      extend_plane_rows<uint8_t>(index, top >> shift, (bottom + shift) >> shift);
+      extend_plane_rows<uint8_t>(index, top >> shift, -(-bottom >> shift));
     } else {
-      extend_plane_rows<uint16_t>(index, top >> shift, (bottom + shift) >> shift);
+      extend_plane_rows<uint16_t>(index, top >> shift, -(-bottom >> shift));
     }
   }
 }

@@ -9,11 +9,12 @@
 
 namespace tesela {
 
-/// The values are H.265's chroma_format_idc.
-enum class ChromaFormat { grey = 0, yuv420 = 1, yuv422 = 2, yuv444 = 3 };
+/// The first four are H.265's chroma_format_idc. Only range-bounded coding has the others.
+enum class ChromaFormat { grey = 0, yuv420 = 1, yuv422 = 2, yuv444 = 3, yuv440, yuv411, yuv410 };
 
 inline constexpr int kMaxPictureSide = 16384;
-inline constexpr int kMaxPlanes = 4;
+/// Three of colour and one of alpha, each in two halves.
+inline constexpr int kMaxPlanes = 8;
 
 struct PictureFormat {
   int width = 0;
@@ -21,23 +22,28 @@ struct PictureFormat {
   ChromaFormat chroma = ChromaFormat::yuv420;
   int luma_depth = 8;
   int chroma_depth = 8;
-  /// A fourth plane, shaped like luma. Only range-bounded coding has it, and never with grey.
+  // Only range-bounded coding has the rest.
+  /// A further component, shaped like luma.
   bool has_alpha = false;
+  /// Samples have 32 bits: a second set of planes follows, with the low 16 of each.
+  bool has_low_halves = false;
+  /// The four planes are the colour phases of a Bayer mosaic.
+  bool is_mosaic = false;
 
   bool operator==(const PictureFormat&) const = default;
 
-  constexpr int planes() const { return chroma == ChromaFormat::grey ? 1 : 3 + has_alpha; }
+  constexpr int components() const { return (chroma == ChromaFormat::grey ? 1 : 3) + has_alpha; }
+  constexpr int planes() const { return components() << int{has_low_halves}; }
   static constexpr bool is_chroma(int plane) { return plane == 1 || plane == 2; }
+  // These two look up one hexadecimal digit for each ChromaFormat, the first on the right.
   constexpr int shift_x(int plane) const {
-    return is_chroma(plane) && (chroma == ChromaFormat::yuv420 || chroma == ChromaFormat::yuv422);
+    return is_chroma(plane) ? 0x2200110 >> 4 * static_cast<int>(chroma) & 3 : 0;
   }
   constexpr int shift_y(int plane) const {
-    return is_chroma(plane) && chroma == ChromaFormat::yuv420;
+    return is_chroma(plane) ? 0x2010010 >> 4 * static_cast<int>(chroma) & 3 : 0;
   }
-  constexpr int plane_width(int plane) const { return (width + shift_x(plane)) >> shift_x(plane); }
-  constexpr int plane_height(int plane) const {
-    return (height + shift_y(plane)) >> shift_y(plane);
-  }
+  constexpr int plane_width(int plane) const { return -(-width >> shift_x(plane)); }
+  constexpr int plane_height(int plane) const { return -(-height >> shift_y(plane)); }
   constexpr int depth(int plane) const { return is_chroma(plane) ? chroma_depth : luma_depth; }
   /// All planes share one sample type: uint8_t or uint16_t.
   constexpr int bytes_per_sample() const { return luma_depth > 8 || chroma_depth > 8 ? 2 : 1; }

@@ -8,6 +8,8 @@
 namespace tesela::bounded {
 
 inline constexpr int kMaxReferences = 4;
+/// The last phase of a mosaic is guided by all the others.
+inline constexpr int kMaxGuides = 3;
 /// Each square of this side, in each plane, has one mode.
 inline constexpr int kBlockSide = 8;
 /// Each square of this many luma samples has one vector for each reference.
@@ -32,6 +34,8 @@ struct Layout {
   int farther_pairs = 1;         ///< In each picture before that.
   bool wide_scale = false;       ///< The size of errors is estimated from more taps.
   bool clips = true;             ///< Distributions are clipped to the bounds of the samples.
+  /// Planes 1 and 2 may be coded as their differences from plane 0, as blue and red from green.
+  bool has_differences = false;
 
   bool operator==(const Layout&) const = default;
 };

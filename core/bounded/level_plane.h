@@ -50,6 +50,15 @@ class LevelPlane {
       std::copy_n(row(height_ - 1) - kReach, kReach + width_ + kFarBorder, row(y) - kReach);
     }
   }
+  /// Adds `sign` times another plane, wrapping around, but for the border.
+  void add(const LevelPlane& other, int sign) {
+    const int width = width_;
+    for (int y = 0; y < height_; ++y) {
+      const int16_t* in = other.row(y);
+      int16_t* out = row(y);
+      for (int x = 0; x < width; ++x) out[x] = static_cast<int16_t>(out[x] + sign * in[x]);
+    }
+  }
   void fill_top_border(int16_t value) { std::fill(values_.data(), row(0) - kLeft, value); }
 
  private:

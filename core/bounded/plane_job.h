@@ -28,6 +28,15 @@ struct Bounds {
   int tolerance = 0;  ///< Errors are coded in cells of 2 * tolerance + 1 levels.
 };
 
+/// What the levels of a plane stand for.
+enum class Basis : uint8_t {
+  samples,
+  differences,  ///< From the levels of plane 0.
+  /// Differences that are mostly equal in each square of two by two, as in RGB that was made from
+  /// 4:2:0. They have their own way to be recalled.
+  doubled_differences,
+};
+
 class Recall;
 
 /// All that coding the samples of one plane of a slice takes.
@@ -46,6 +55,7 @@ struct PlaneJob {
   const LevelPlane* companion_errors = nullptr;
 
   Bounds bounds;
+  Basis basis = Basis::samples;
   bool clips = true;
   Taps prediction_taps;
   Taps scale_taps;

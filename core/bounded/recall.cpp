@@ -133,8 +133,45 @@ void Recall::code_sample(Coder& coder, const PlaneJob& job, ptrdiff_t offset) {
 }
 
 template <typename Coder>
+void Recall::code_doubled(Coder& coder, const PlaneJob& job, ptrdiff_t offset, int phase) {
+  const ptrdiff_t stride = job.samples->stride();
+  int16_t* here = job.samples->row(0) + offset;
+  const int left = here[-1];
+  const int above = here[-stride];
+  const int corner = here[-stride - 1];
+  int level = Coder::kReads ? 0 : job.source->row(0)[offset];
+  int prediction = phase % 2 == 1 ? left : above;
+  const int context = (left == corner) + 2 * (above == corner);
+  if (phase != 0 && code_flag(coder, tables_->doubles[phase][context], level == prediction)) {
+    level = prediction;
+  } else {
+    const int beyond = here[-stride + 2];
+    int quarters = 3 * (left + above) - 2 * corner + (beyond - above) / 2;
+    if (job.nearest != nullptr) {
+      const int16_t* before = job.nearest->row(0) + offset;
+      quarters += 2 * before[0] - before[-1] - before[-stride];
+    }
+    prediction = clip((quarters + 2) >> 2, job.bounds.low, job.bounds.high);
+    const int contrast =
+        std::abs(left - corner) + std::abs(above - corner) + std::abs(beyond - above);
+    level = code_miss(coder, job, prediction, std::min(contrast, UINT16_MAX), level);
+  }
+  *here = static_cast<int16_t>(level);
+  job.errors->row(0)[offset] = clip_int16(level - prediction);
+  job.sizes->row(0)[offset] = clip_int16(4 * std::abs(level - prediction));
+}
+
+template <typename Coder>
 void Recall::code(Coder& coder, const PlaneJob& job, ptrdiff_t offset, int count) {
   if (is_stale_) prepare();
+  if (job.basis == Basis::doubled_differences) {
+    // Spans start in even columns.
+    const auto row_phase = static_cast<int>(offset / job.samples->stride() % 2 * 2);
+    for (int index = 0; index < count; ++index) {
+      code_doubled(coder, job, offset + index, row_phase + index % 2);
+    }
+    return;
+  }
   for (int index = 0; index < count; ++index) code_sample(coder, job, offset + index);
 }
 

@@ -38,11 +38,15 @@ class Recall {
     /// By offer, its confidence, the later offers that agree with it, and the pattern around.
     FlagModel accepts[kOffers][kConfidences][1 << (kOffers - 1)][kPatterns];
     std::array<Distribution, kOctaves> misses;
+    FlagModel doubles[4][4];  ///< By phase, and by which neighbours are equal.
   };
 
   void prepare();
   template <typename Coder>
   void code_sample(Coder& coder, const PlaneJob& job, ptrdiff_t offset);
+  /// `phase` is x mod 2 + 2 * (y mod 2).
+  template <typename Coder>
+  void code_doubled(Coder& coder, const PlaneJob& job, ptrdiff_t offset, int phase);
   template <typename Coder>
   int code_miss(Coder& coder, const PlaneJob& job, int prediction, int contrast, int level);
 

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <memory>
 #include <span>
 
 #include "base/status.h"
 #include "bitstream/bit_writer.h"
 #include "bounded/layout.h"
+#include "pixels/packing.h"
 #include "syntax/sps.h"
 
 namespace tesela::bounded {
@@ -16,10 +18,17 @@ struct Sequence {
   PictureFormat format;
   Layout layout;
   Vui vui;  ///< Only its signal and timing are sent.
+  /// It gives `format`. One with a planar twin is not in the header, but in a unit of its own.
+  std::shared_ptr<const Packing> packing = nullptr;
 };
 
 Status write_sequence(Sequence sequence, BitWriter& bits);
 Status read_sequence(std::span<const uint8_t> payload, Sequence& sequence);
+
+/// A mosaic has further taps in the nearest reference, in place of those of a fourth.
+constexpr int most_references(const PictureFormat& format) {
+  return kMaxReferences - int{format.is_mosaic};
+}
 
 /// The fewest bytes that a key packet may have. A flat picture of any size would fit in a few, and
 /// could make a decoder allocate gigabytes.

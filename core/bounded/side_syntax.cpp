@@ -78,13 +78,21 @@ bool SideSyntax<Coder>::value_map(int plane, std::span<const uint16_t> wanted,
 }
 
 template <typename Coder>
+bool SideSyntax<Coder>::basis(int plane, Basis wanted) {
+  Basis& basis = state_.planes[plane].basis;
+  basis = static_cast<Basis>(code_bits(coder_, static_cast<int>(wanted), 2));
+  return basis <= Basis::doubled_differences;
+}
+
+template <typename Coder>
 bool SideSyntax<Coder>::bounds(int plane, const Bounds& wanted) {
   Bounds& bounds = state_.planes[plane].bounds;
   if (code_bits(coder_, wanted != bounds, 1) == 0) return true;
-  const ValueMap& map = state_.planes[plane].map;
-  const int lowest = map.level_of_rank(0);
-  bounds.low = lowest + code_bits(coder_, wanted.low - lowest, map.depth());
-  bounds.high = lowest + code_bits(coder_, wanted.high - lowest, map.depth());
+  const PlaneState& state = state_.planes[plane];
+  const int depth = state.basis == Basis::samples ? state.map.depth() : 16;
+  const int lowest = -(1 << (depth - 1));
+  bounds.low = lowest + code_bits(coder_, wanted.low - lowest, depth);
+  bounds.high = lowest + code_bits(coder_, wanted.high - lowest, depth);
   bounds.piles_low = code_bits(coder_, wanted.piles_low, 1) != 0;
   bounds.piles_high = code_bits(coder_, wanted.piles_high, 1) != 0;
   bounds.tolerance = code_number(coder_, state_.models.count, wanted.tolerance);

@@ -9,10 +9,12 @@ void SliceState::reset(const PictureFormat& format, int slices, int slice) {
     vectors.fill({});
   }
   models = {};
+  planes.resize(format.planes());
   for (int index = 0; index < format.planes(); ++index) {
     const Block area = slice_area(format, slices, slice, index);
     PlaneState& plane = planes[index];
     plane.map.assign(format.depth(index), {});
+    plane.basis = Basis::samples;
     plane.bounds = {};
     plane.modes.resize(divide_up(area.width, kBlockSide), divide_up(area.height, kBlockSide));
     plane.modes.fill(kFitted);

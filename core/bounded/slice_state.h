@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <vector>
 
 #include "base/plane.h"
 #include "bounded/recall.h"
@@ -38,6 +39,7 @@ struct SideModels {
 /// What one plane of a slice carries from picture to picture.
 struct PlaneState {
   ValueMap map;
+  Basis basis = Basis::samples;
   Bounds bounds;
   Grid<uint8_t> modes;
   std::array<FilterClass, kMaxClasses> classes;
@@ -53,7 +55,7 @@ struct SliceState {
 
   std::array<Grid<Vector>, kMaxReferences> motion;
   SideModels models;
-  std::array<PlaneState, kMaxPlanes> planes;
+  std::vector<PlaneState> planes;
 };
 
 }  // namespace tesela::bounded

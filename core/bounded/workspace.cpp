@@ -10,17 +10,35 @@ std::span<const PairPosition> surrounding(int pairs) {
   return std::span(kSurroundingPairs).first(pairs);
 }
 
-/// Half the sum of the two by two values that each sample of a subsampled plane covers.
-void reduce(const LevelPlane& full, int shift_y, int width, int height, LevelPlane& reduced) {
-  reduced.reshape(width, height);
-  for (int y = 0; y < height; ++y) {
-    const int16_t* upper = full.row(y << shift_y);
-    const int16_t* lower = full.row((y << shift_y) + shift_y);
+bool is_subsampled(const PictureFormat& format, int plane) {
+  return format.shift_x(plane) + format.shift_y(plane) > 0;
+}
+
+/// Twice the mean of the values that each sample of a subsampled plane covers.
+template <int kShiftX, int kShiftY>
+void reduce(const LevelPlane& full, LevelPlane& reduced) {
+  const ptrdiff_t stride = full.stride();
+  const int width = reduced.width();
+  for (int y = 0; y < reduced.height(); ++y) {
+    const int16_t* in = full.row(y << kShiftY);
     int16_t* out = reduced.row(y);
     for (int x = 0; x < width; ++x) {
-      out[x] = clip_int16((upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1]) >> 1);
+      int sum = 0;
+      for (int line = 0; line < 1 << kShiftY; ++line) {
+        for (int i = 0; i < 1 << kShiftX; ++i) sum += in[line * stride + (x << kShiftX) + i];
+      }
+      out[x] = clip_int16(sum >> (kShiftX + kShiftY - 1));
     }
   }
+}
+
+void reduce(const LevelPlane& full, ChromaFormat chroma, const Block& area, LevelPlane& reduced) {
+  reduced.reshape(area.width, area.height);
+  if (chroma == ChromaFormat::yuv420) reduce<1, 1>(full, reduced);
+  if (chroma == ChromaFormat::yuv422) reduce<1, 0>(full, reduced);
+  if (chroma == ChromaFormat::yuv440) reduce<0, 1>(full, reduced);
+  if (chroma == ChromaFormat::yuv411) reduce<2, 0>(full, reduced);
+  if (chroma == ChromaFormat::yuv410) reduce<2, 2>(full, reduced);
   reduced.extend();
 }
 
@@ -68,8 +86,9 @@ void Workspace::compensate(const SliceJob& slice, int plane, int reference) {
   const int shift_x = format.shift_x(plane);
   const int shift_y = format.shift_y(plane);
   const auto& kernels = std::get<InterKernels<Pixel>>(inter_kernels_);
-  const Interpolators<Pixel>& filters = shift_x != 0 ? kernels.chroma : kernels.luma;
-  const int fraction_bits = 2 + shift_x;
+  const int has_eighths = is_subsampled(format, plane) ? 1 : 0;
+  const Interpolators<Pixel>& filters = has_eighths != 0 ? kernels.chroma : kernels.luma;
+  const int fraction_bits = 2 + has_eighths;
   const int fraction_mask =
       format.depth(plane) > kDeepestInterpolated ? 0 : (1 << fraction_bits) - 1;
   const int width = kMotionSide >> shift_x;
@@ -82,8 +101,8 @@ void Workspace::compensate(const SliceJob& slice, int plane, int reference) {
   const Grid<Vector>& vectors = slice.state.motion[reference];
   for (int row = 0; row < vectors.rows(); ++row) {
     for (int column = 0; column < vectors.columns(); ++column) {
-      const int across = vectors(column, row).x;
-      const int down = vectors(column, row).y * (1 << (shift_x - shift_y));
+      const int across = vectors(column, row).x * (1 + has_eighths) >> shift_x;
+      const int down = vectors(column, row).y * (1 + has_eighths) >> shift_y;
       const int x = clip(column * width + (across >> fraction_bits), -width - kFilterReach,
                          area.width + kFilterReach);
       const int y = clip(area.y + row * height + (down >> fraction_bits), -height - kFilterReach,
@@ -104,25 +123,39 @@ void Workspace::compensate(const SliceJob& slice, int plane, int reference) {
       }
     }
   }
-  LevelPlane& levels = moved_levels_[reference];
+}
+
+void Workspace::move_plane(const SliceJob& slice, int plane, int reference, const ValueMap& map,
+                           LevelPlane& levels) {
+  const Block area = slice.area(plane);
   levels.reshape(area.width, area.height);
-  slice.state.planes[plane].map.to_levels<Pixel>(out, levels);
-  levels.extend();
+  with_sample_type(slice.format, [&]<typename Pixel>(Pixel) {
+    compensate<Pixel>(slice, plane, reference);
+    map.to_levels<Pixel>(moved_.plane<Pixel>(0), levels);
+  });
 }
 
 void Workspace::add_guides(const SliceJob& slice, int plane, PlaneJob& job) {
   if (plane == 0) return;
-  const bool is_subsampled = slice.format.shift_x(plane) != 0;
+  const PictureFormat& format = slice.format;
   int companions = 0;
   const auto add = [&](const Coded& guide, bool is_companion) {
-    job.prediction_taps.add(guide.errors, surrounding(slice.layout.guide_pairs), false);
+    // The phases of a mosaic lie between each other, so their levels interpolate the sample.
+    job.prediction_taps.add(format.is_mosaic ? guide.samples : guide.errors,
+                            surrounding(slice.layout.guide_pairs), format.is_mosaic);
     job.scale_taps.add(guide.sizes, surrounding(slice.layout.wide_scale ? 4 : 1), false);
-    if (!is_companion) return;
+    if (!is_companion || companions == std::ssize(job.companions)) return;
     if (companions == 0) job.companion_errors = &guide.errors;
     job.companions[companions++] = &guide.samples;
   };
-  if (plane == 2) add(planes_[1], true);
-  add(is_subsampled ? reduced_luma_ : planes_[0], !is_subsampled);
+  if (plane >= format.components()) {
+    add(planes_[plane - format.components()], true);
+    return;
+  }
+  if (plane == 3 && format.is_mosaic) add(planes_[2], true);
+  if (plane == 2 || (plane == 3 && format.is_mosaic)) add(planes_[1], true);
+  const bool is_reduced = is_subsampled(format, plane);
+  add(is_reduced ? reduced_luma_ : planes_[0], !is_reduced);
 }
 
 void Workspace::add_references(const SliceJob& slice, int plane, PlaneJob& job) {
@@ -135,11 +168,22 @@ void Workspace::add_references(const SliceJob& slice, int plane, PlaneJob& job) 
   job.first_row.prediction.weights[job.prediction_taps.count()] = -kUnitWeight;
   job.first_row.prediction.weights[job.prediction_taps.count() + 1] = kUnitWeight;
   for (int reference = 0; reference < references; ++reference) {
-    with_sample_type(slice.format,
-                     [&]<typename Pixel>(Pixel) { compensate<Pixel>(slice, plane, reference); });
+    LevelPlane& levels = moved_levels_[reference];
+    // Plane 0 has left its levels here.
+    if (plane == 1 && slice.has_basis(plane)) std::swap(levels, moved_first_levels_[reference]);
+    move_plane(slice, plane, reference, slice.state.planes[plane].map, levels);
+    if (job.basis != Basis::samples) levels.add(moved_first_levels_[reference], -1);
+    levels.extend();
     job.prediction_taps.add(
-        moved_levels_[reference],
-        surrounding(reference == 0 ? layout.nearest_pairs : layout.farther_pairs), true);
+        levels, surrounding(reference == 0 ? layout.nearest_pairs : layout.farther_pairs), true);
+  }
+  // Motion by an odd step brings one green to the place of the other.
+  if (slice.format.is_mosaic) {
+    if (plane <= 1) {
+      move_plane(slice, 1 - plane, 0, slice.state.planes[0].map, moved_green_);
+      moved_green_.extend();
+    }
+    job.prediction_taps.add(moved_green_, surrounding(layout.guide_pairs), true);
   }
   job.nearest = moved_levels_.data();
 
@@ -163,6 +207,7 @@ PlaneJob Workspace::begin_plane(const SliceJob& slice, int plane) {
   job.errors = &own.errors;
   job.sizes = &own.sizes;
   job.bounds = state.bounds;
+  job.basis = state.basis;
   job.clips = slice.layout.clips;
   job.modes = &state.modes;
   job.classes = state.classes.data();
@@ -184,18 +229,23 @@ void Workspace::end_plane(const SliceJob& slice, int plane) {
   Coded& own = planes_[plane];
   own.errors.extend();
   own.sizes.extend();
-  if (plane == 0 && slice.format.shift_x(1) != 0) {
-    const Block area = slice.area(1);
-    const int shift_y = slice.format.shift_y(1);
-    reduce(own.errors, shift_y, area.width, area.height, reduced_luma_.errors);
-    reduce(own.sizes, shift_y, area.width, area.height, reduced_luma_.sizes);
+  if (slice.format.is_mosaic) own.samples.extend();
+  if (plane == 0 && is_subsampled(slice.format, 1)) {
+    reduce(own.errors, slice.format.chroma, slice.area(1), reduced_luma_.errors);
+    reduce(own.sizes, slice.format.chroma, slice.area(1), reduced_luma_.sizes);
   }
 }
 
-void Workspace::store_plane(const SliceJob& slice, int plane, Picture& picture) const {
+void Workspace::store_plane(const SliceJob& slice, int plane, Picture& picture) {
+  const PlaneState& state = slice.state.planes[plane];
+  const LevelPlane* levels = &planes_[plane].samples;
+  if (state.basis != Basis::samples) {
+    sums_ = *levels;
+    sums_.add(first_levels(), 1);
+    levels = &sums_;
+  }
   with_sample_type(slice.format, [&]<typename Pixel>(Pixel) {
-    slice.state.planes[plane].map.to_samples(
-        planes_[plane].samples, picture.plane<Pixel>(plane).at(0, slice.area(plane).y));
+    state.map.to_samples(*levels, picture.plane<Pixel>(plane).at(0, slice.area(plane).y));
   });
 }
 

@@ -15,6 +15,10 @@ namespace tesela::bounded {
 struct SliceJob {
   Block area(int plane) const { return slice_area(format, layout.slices, index, plane); }
 
+  bool has_basis(int plane) const {
+    return layout.has_differences && PictureFormat::is_chroma(plane);
+  }
+
   const PictureFormat& format;
   const Layout& layout;
   int index;
@@ -38,7 +42,9 @@ class Workspace {
   PlaneJob begin_plane(const SliceJob& slice, int plane);
   /// Readies a coded plane to guide the later ones.
   void end_plane(const SliceJob& slice, int plane);
-  void store_plane(const SliceJob& slice, int plane, Picture& picture) const;
+  void store_plane(const SliceJob& slice, int plane, Picture& picture);
+  /// Those of plane 0, once it has ended.
+  const LevelPlane& first_levels() const { return planes_[0].samples; }
   /// Hands the sizes of the errors over to the next picture.
   void end_slice(const SliceJob& slice);
 
@@ -51,6 +57,8 @@ class Workspace {
 
   template <typename Pixel>
   void compensate(const SliceJob& slice, int plane, int reference);
+  void move_plane(const SliceJob& slice, int plane, int reference, const ValueMap& map,
+                  LevelPlane& levels);
   void add_guides(const SliceJob& slice, int plane, PlaneJob& job);
   void add_references(const SliceJob& slice, int plane, PlaneJob& job);
 
@@ -59,7 +67,10 @@ class Workspace {
   Coded reduced_luma_;
   Picture moved_;
   std::array<LevelPlane, kMaxReferences> moved_levels_;
+  std::array<LevelPlane, kMaxReferences> moved_first_levels_;  ///< Of plane 0, for differences.
+  LevelPlane moved_green_;  ///< Of a mosaic: a green phase other than the plane itself.
   LevelPlane disagreement_;
+  LevelPlane sums_;
 };
 
 }  // namespace tesela::bounded

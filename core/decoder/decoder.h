@@ -14,6 +14,9 @@
 
 namespace tesela {
 
+class Packing;
+struct Supplement;
+
 /// Which pictures to leave undecoded. Each level includes those before it.
 enum class SkipPictures { none, unreferenced, bipredicted, non_intra, non_key, all };
 
@@ -68,6 +71,8 @@ struct StreamInfo {
   int profile = 0;
   int level = 0;
   int reorder_depth = 0;
+  /// How the pictures lay in the encoder's memory; null if as they are coded.
+  std::shared_ptr<const Packing> packing = nullptr;
 };
 
 /// All about a decoded picture but its samples.
@@ -84,6 +89,7 @@ struct PictureDescription {
   bool has_grain = false;  ///< The samples have the grain that the metadata describes.
   std::vector<ExportedBlock> blocks;
   std::vector<ExportedVector> vectors;
+  std::shared_ptr<const Supplement> supplement;  ///< With `stream.packing`.
 };
 
 struct DecodedPicture : PictureDescription {

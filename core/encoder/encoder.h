@@ -17,6 +17,8 @@
 
 namespace tesela {
 
+struct Supplement;
+
 /// A region of interest, in luma samples. A negative offset asks for more quality.
 struct Region {
   Block area;
@@ -48,6 +50,7 @@ struct Packet {
   SquaredErrors squared_errors{};  ///< If the settings ask for them.
   /// If the settings ask for it. It may extend to the right of and below the input.
   std::shared_ptr<const Picture> reconstruction;
+  std::shared_ptr<const Supplement> supplement;  ///< Of that, if the settings have a packing.
 };
 
 class Encoder {

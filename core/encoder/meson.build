@@ -1,4 +1,5 @@
 core_sources += files(
+  'bounded/basis_chooser.cpp',
   'bounded/bounded_encoder.cpp',
   'bounded/effort.cpp',
   'bounded/filter_fitter.cpp',
@@ -6,6 +7,7 @@ core_sources += files(
   'bounded/mode_chooser.cpp',
   'bounded/picture_encoder.cpp',
   'bounded/slice_encoder.cpp',
+  'bounded/unpacker.cpp',
   'bounded/value_survey.cpp',
   'bounded/vector_search.cpp',
   'config.cpp',

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,6 +16,8 @@
 #include "syntax/vui.h"
 
 namespace tesela {
+
+class Packing;
 
 enum class Preset {
   ultrafast,
@@ -72,6 +75,8 @@ enum class VectorForms { off, shell, trained, both };
 struct EncoderSettings {
   Codec codec = Codec::hevc;
   PictureFormat format;
+  /// In range-bounded coding, how the input lies in memory, if not as `format` says.
+  std::shared_ptr<const Packing> packing;
   VideoSignal signal;
   Rational frame_rate{25, 1};
   /// The container holds the parameter sets, so the key pictures of HEVC need not repeat them.

@@ -28,6 +28,9 @@ enum class UnitType : uint8_t {
   /// As a packet's last unit, it has the packet's CRC before its slices, which have their own.
   bounded_picture = 5,
   filler = 24,
+  pixel_layout = 26,
+  value_tables = 27,
+  padding_bits = 28,
   key_slice = 32,
   referenced_slice = 33,
   unreferenced_slice = 34,

@@ -8,6 +8,7 @@
 #include "fuzz/targets.h"
 #include "generator/stream.h"
 #include "support/coding.h"
+#include "support/packed_clip.h"
 #include "syntax/sei.h"
 
 namespace tesela::fuzz {
@@ -68,12 +69,23 @@ void add_encodes(TeselaCodec codec, std::span<const char* const> sets, Clip (*cl
   }
 }
 
+void add_packed_encodes(std::vector<Encoded>& streams) {
+  for (const TeselaPixelLayout& layout : sample_layouts()) {
+    for (const char* options : {"lossless=1:hash=1", "max-error=2:preset=ultrafast"}) {
+      const auto number = static_cast<unsigned>(streams.size());
+      const PackedClip clip{layout, 11, 5, 3, number, number % 6 == 0};
+      streams.push_back(encode_packed(TESELA_CODEC_TESELA, clip, concat("threads=1:", options)));
+    }
+  }
+}
+
 std::vector<Encoded> encodes(TeselaCodec codec) {
   std::vector<Encoded> streams;
   add_encodes(codec, kLossyOptions, lossy_clip, streams);
   if (codec == TESELA_CODEC_TESELA) {
     add_encodes(codec, kTeselaOptions, lossy_clip, streams);
     add_encodes(codec, kBoundedOptions, bounded_clip, streams);
+    add_packed_encodes(streams);
   } else {
     add_encodes(codec, std::array{"bitrate=20:vbv-maxrate=30:vbv-bufsize=30:hrd=1:aud=1"},
                 lossy_clip, streams);

@@ -8,19 +8,19 @@ import pytest
 
 CORE = Path(__file__).resolve().parents[2] / "core"
 # From the bottom up. The folders of one step may not include each other.
-STEPS = [{"base"}, {"bitstream"}, {"vector_forms"}, {"dsp"}, {"syntax"}, {"coding"}, {"bounded"},
-         {"decoder", "encoder"}, {"api"}]
+STEPS = [{"base"}, {"bitstream"}, {"vector_forms"}, {"dsp"}, {"syntax"}, {"coding"}, {"pixels"},
+         {"bounded"}, {"decoder", "encoder"}, {"api"}]
 HEIGHTS = {folder: height for height, step in enumerate(STEPS) for folder in step}
-# The public header needs only its own second part, and only its implementation uses it.
-PUBLIC_HEADER = '"tesela/tesela.h"'
+# The public headers need only each other, and only their implementation uses them.
+PUBLIC_HEADERS = {'"tesela/tesela.h"', '"tesela/pixel_layout.h"'}
 # Highway includes a source once more for each instruction set, through this macro.
 INCLUDE = re.compile(r"^\s*#\s*(?:include|define\s+HWY_TARGET_INCLUDE)\s*(\S+)", re.MULTILINE)
 
 
 def may_include(own, spelling):
-    if spelling == PUBLIC_HEADER:
+    if spelling in PUBLIC_HEADERS:
         return own == "api"
-    if spelling == '"metadata.h"':
+    if spelling in ('"metadata.h"', '"tesela.h"'):
         return own == "include"
     if spelling.startswith("<"):
         return re.fullmatch(r"<(hwy/|sys/)?[\w.]+>", spelling) is not None

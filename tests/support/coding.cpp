@@ -2,6 +2,8 @@
 
 #include <span>
 
+#include "support/packed_clip.h"
+
 namespace tesela {
 namespace {
 
@@ -60,12 +62,14 @@ RecordingDecoder::RecordingDecoder(TeselaCodec codec, const DecoderOptions& opti
   for (const auto& [name, value] : options) {
     note(tesela_decoder_set(decoder_.get(), name.c_str(), value.c_str()));
   }
+  tesela_decoder_accept_pixel_layouts(decoder_.get());
   note(tesela_decoder_open(decoder_.get()));
 }
 
 void RecordingDecoder::set_header(const Bytes& header) {
   note(tesela_decoder_set_header(decoder_.get(), header.data(), header.size()));
   tesela_decoder_video(decoder_.get());
+  tesela_decoder_pixel_layout(decoder_.get());
 }
 
 void RecordingDecoder::send(const Bytes& bytes, int64_t time) {
@@ -99,7 +103,8 @@ void RecordingDecoder::receive_all() {
     status = tesela_decoder_receive(decoder_.get(), &picture);
     note(status);
     if (picture == nullptr) continue;
-    result_.pictures.push_back(samples_of(*picture));
+    result_.pictures.push_back(tesela_picture_pixel_layout(picture) ? packed_bytes_of(*picture)
+                                                                    : samples_of(*picture));
     result_.times.push_back(picture->pts);
     result_.is_corrupt.push_back((picture->flags & TESELA_FLAG_CORRUPT) != 0);
     for (const TeselaSideData& entry : std::span(picture->side_data, picture->side_data_count)) {

@@ -9,6 +9,7 @@
 #include "bounded/slice_framing.h"
 #include "coding/picture_hash.h"
 #include "decoder/bounded/picture_decoder.h"
+#include "decoder/bounded/supplement_reader.h"
 #include "decoder/damage_policy.h"
 #include "syntax/packet.h"
 
@@ -40,6 +41,7 @@ class BoundedDecoder final : public Decoder {
   Status send(Bytes packet, const PacketStamp& stamp) override {
     SeiMessages messages;
     const Status framing = read_packet(packet, messages);
+    if (!framing.ok()) supplements_.lose();
     if (Status error = on_damage_(framing); !error.ok()) {
       if (pictures_) pictures_->skip();
       return error;
@@ -85,6 +87,7 @@ class BoundedDecoder final : public Decoder {
   Status read_packet(Bytes packet, SeiMessages& messages) {
     TESELA_TRY(split_packet(packet, units_));
     TESELA_TRY(read_units(messages));
+    TESELA_TRY(read_supplement());
     const auto picture = std::ranges::find(units_, UnitType::bounded_picture, &Unit::type);
     if (picture == units_.end()) return invalid_data("a packet holds no picture");
     return picture == units_.end() - 1 ? Status()
@@ -95,6 +98,8 @@ class BoundedDecoder final : public Decoder {
     for (const Unit& unit : units_) {
       if (unit.type == UnitType::bounded_sequence) {
         TESELA_TRY(begin_sequence(unit.payload()));
+      } else if (unit.type == UnitType::pixel_layout) {
+        TESELA_TRY(read_twin_layout(unit.payload()));
       } else if (unit.type == UnitType::prefix_sei || unit.type == UnitType::suffix_sei) {
         const NalType type =
             unit.type == UnitType::prefix_sei ? NalType::prefix_sei : NalType::suffix_sei;
@@ -113,8 +118,11 @@ class BoundedDecoder final : public Decoder {
     Sequence sequence;
     Status status = read_sequence(payload, sequence);
     const PictureFormat& format = sequence.format;
-    if (status.ok() && int64_t{format.width} * format.height > settings_.max_pixels) {
-      status = unsupported("pictures of ", format.width, "x", format.height,
+    const Packing* packing = sequence.packing.get();
+    const Block visible{0, 0, packing ? packing->width() : format.width,
+                        packing ? packing->height() : format.height};
+    if (status.ok() && int64_t{visible.width} * visible.height > settings_.max_pixels) {
+      status = unsupported("pictures of ", visible.width, "x", visible.height,
                            " exceed the limit of ", settings_.max_pixels, " pixels");
     }
     if (!status.ok()) {
@@ -125,9 +133,35 @@ class BoundedDecoder final : public Decoder {
     if (!stream_ || format != stream_->format || sequence.layout != layout_) pictures_.reset();
     layout_ = sequence.layout;
     stream_ = {.format = format,
-               .visible = {0, 0, format.width, format.height},
+               .visible = visible,
                .signal = sequence.vui.signal,
-               .frame_rate = sequence.vui.frame_rate()};
+               .frame_rate = sequence.vui.frame_rate(),
+               .packing = sequence.packing};
+    return {};
+  }
+
+  Status read_twin_layout(Bytes payload) {
+    if (!stream_ || units_[0].type != UnitType::bounded_sequence || stream_->packing) {
+      return invalid_data("a pixel layout does not follow a sequence header that lacks one");
+    }
+    PixelLayout layout;
+    TESELA_TRY(read_pixel_layout(payload, layout));
+    const PictureFormat& format = stream_->format;
+    auto packing = std::make_shared<const Packing>(std::move(layout), format.width, format.height);
+    if (!packing->has_planar_twin() || packing->format() != format) {
+      return invalid_data("a pixel layout does not fit its sequence");
+    }
+    stream_->packing = std::move(packing);
+    return {};
+  }
+
+  Status read_supplement() {
+    if (!stream_ || !stream_->packing) return {};
+    if (units_[0].type == UnitType::bounded_sequence) supplements_.start();
+    for (const UnitType type : {UnitType::value_tables, UnitType::padding_bits}) {
+      const auto unit = std::ranges::find(units_, type, &Unit::type);
+      if (unit != units_.end()) TESELA_TRY(supplements_.read(*unit, *stream_->packing));
+    }
     return {};
   }
 
@@ -151,12 +185,14 @@ class BoundedDecoder final : public Decoder {
   Status decode(Bytes payload, const SeiMessages& messages,
                 const std::shared_ptr<DecodedPicture>& decoded) {
     TESELA_TRY(pictures_->decode(payload, {decoded, &decoded->picture}));
+    if (stream_->packing) TESELA_TRY(supplements_.check(stream_->packing->layout()));
     if (!settings_.verify_hashes || !messages.hash) return {};
     return verify_picture_hash(decoded->picture, *messages.hash);
   }
 
   void describe(PictureMetadata metadata, DecodedPicture& decoded) const {
     decoded.stream = *stream_;
+    decoded.supplement = supplements_.current();
     decoded.metadata = std::move(metadata);
     decoded.grain_seed = pictures_->number();
     decoded.is_key = pictures_->is_key();
@@ -170,10 +206,13 @@ class BoundedDecoder final : public Decoder {
   }
 
   static void export_vectors(const Grid<Vector>& vectors, int top, DecodedPicture& decoded) {
+    const int scale = decoded.stream.format.is_mosaic ? 2 : 1;
+    const int side = scale * kMotionSide;
     for (int row = 0; row < vectors.rows(); ++row) {
       for (int column = 0; column < vectors.columns(); ++column) {
-        const Block area{column * kMotionSide, top + row * kMotionSide, kMotionSide, kMotionSide};
-        decoded.vectors.push_back({area, vectors(column, row).x, vectors(column, row).y, -1});
+        const Block area{column * side, scale * top + row * side, side, side};
+        const Vector vector = vectors(column, row);
+        decoded.vectors.push_back({area, scale * vector.x, scale * vector.y, -1});
       }
     }
   }
@@ -189,6 +228,7 @@ class BoundedDecoder final : public Decoder {
   Status refusal_ = invalid_data("a packet comes before the first sequence header");
   Layout layout_;
   std::optional<PictureDecoder> pictures_;
+  SupplementReader supplements_;
   Pool<DecodedPicture> pool_;
   std::deque<std::shared_ptr<const DecodedPicture>> ready_;
   std::vector<Unit> units_;

@@ -5,6 +5,7 @@
 #include "base/pool.h"
 #include "decoder/grain/av1_grain.h"
 #include "decoder/grain/rdd5_grain.h"
+#include "pixels/packing.h"
 
 namespace tesela {
 namespace {
@@ -39,6 +40,11 @@ class GrainDecoder final : public Decoder {
  private:
   Status add_grain(std::shared_ptr<const DecodedPicture>& picture) {
     const std::optional<FilmGrain>& grain = picture->metadata.film_grain;
+    const Packing* packing = picture->stream.packing.get();
+    if (packing && !packing->has_planar_twin()) {
+      if (!grain && picture->metadata.av1_film_grain.empty()) return {};
+      return unsupported("it is not defined for this pixel format");
+    }
     if (!grain) return add_av1_grain(picture);
     TESELA_TRY(rdd5_.check(*grain, picture->stream));
     const std::shared_ptr<DecodedPicture> grainy = blank_copy(*picture);

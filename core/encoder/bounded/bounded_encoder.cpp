@@ -6,6 +6,7 @@
 #include "bounded/sequence.h"
 #include "coding/picture_hash.h"
 #include "encoder/bounded/picture_encoder.h"
+#include "encoder/bounded/unpacker.h"
 #include "encoder/config.h"
 #include "encoder/provenance.h"
 #include "syntax/packet.h"
@@ -22,9 +23,16 @@ Status check_format(const PictureFormat& format) {
                        format.chroma_depth);
   }
   if (format.has_alpha && format.chroma == ChromaFormat::grey) {
-    return unsupported("grey cannot have alpha: use 4:4:4");
+    return unsupported("grey cannot have alpha: use 4:4:4, or a pixel layout");
   }
   return {};
+}
+
+Status check_max_error(const PixelLayout& layout, int max_error) {
+  if (max_error == 0 || !(layout.is_float || layout.has_palette())) return {};
+  return invalid_argument("max_error=", max_error, " has no meaning for ",
+                          layout.is_float ? "floating-point samples" : "the indices of a palette",
+                          ": use -lossless 1, or convert to integer colours with -pix_fmt");
 }
 
 Status choose_effort(const EncoderSettings& settings, Effort& effort) {
@@ -33,14 +41,26 @@ Status choose_effort(const EncoderSettings& settings, Effort& effort) {
   layout.clips = settings.clip;
   layout.slices = settings.slices.value_or(default_slices(settings.format));
   if (layout.slices > most_slices(settings.format)) {
-    return invalid_argument("slices accepts at most ", most_slices(settings.format),
-                            " for pictures of ", settings.format.height, " rows");
+    return invalid_argument(
+        "slices accepts at most ", most_slices(settings.format), " for pictures of ",
+        settings.packing ? settings.packing->height() : settings.format.height, " rows");
   }
-  if (settings.references > kMaxReferences) {
-    return invalid_argument("refs accepts 1 to ", kMaxReferences, " in range-bounded coding");
+  // Plain planes go without, so that every decoder of the format can read them.
+  if (const Packing* packing = settings.packing.get();
+      packing && settings.max_error.value_or(0) == 0) {
+    const PixelModel model = packing->layout().model;
+    layout.has_differences =
+        (model == PixelModel::rgb || model == PixelModel::xyz) && !packing->layout().has_singles();
+  }
+  // Fewer would not surround a sample with those of the other phases.
+  if (settings.format.is_mosaic) layout.guide_pairs = Layout::kMaxGuidePairs;
+  const int most = most_references(settings.format);
+  if (settings.references > most) {
+    return invalid_argument("refs accepts 1 to ", most, " in range-bounded coding",
+                            settings.format.is_mosaic ? " of a Bayer mosaic" : "");
   }
   layout.references =
-      std::min(settings.references.value_or(layout.references), settings.key_interval - 1);
+      std::min({settings.references.value_or(layout.references), most, settings.key_interval - 1});
   return {};
 }
 
@@ -53,11 +73,15 @@ class BoundedEncoder final : public Encoder {
   Status start() {
     Effort effort;
     TESELA_TRY(choose_effort(settings_, effort));
-    Sequence sequence{settings_.format, effort.layout, {}};
+    Sequence sequence{settings_.format, effort.layout, {}, settings_.packing};
     sequence.vui.signal = settings_.signal;
     sequence.vui.set_frame_rate(settings_.frame_rate);
     TESELA_TRY(write_sequence(sequence, sequence_));
-    writer_.add(UnitType::bounded_sequence, sequence_.bytes());
+    if (const std::shared_ptr<const Packing>& packing = settings_.packing) {
+      unpacker_.emplace(packing, settings_.max_error.value_or(0) == 0);
+      if (packing->has_planar_twin()) TESELA_TRY(write_pixel_layout(packing->layout(), twin_));
+    }
+    add_sequence();
     if (settings_.global_header) TESELA_TRY(write_provenance(config(), unit_sink()));
     writer_.finish(headers_);
     headers_ = make_container_header(headers_);
@@ -80,10 +104,11 @@ class BoundedEncoder final : public Encoder {
            "alike");
     }
     const bool is_key = picture->force_key || until_key_ == 0;
-    TESELA_TRY(pictures_->encode(picture->planes, is_key, payload_));
+    TESELA_TRY(encode(*picture, is_key));
     until_key_ = (is_key ? settings_.key_interval : until_key_) - 1;
 
-    if (is_key) writer_.add(UnitType::bounded_sequence, sequence_.bytes());
+    if (is_key) add_sequence();
+    if (unpacker_) unpacker_->add_units(writer_);
     TESELA_TRY(write_messages(picture->metadata));
     if (totals_[0].pictures == 0 && !settings_.global_header)
       TESELA_TRY(write_provenance(config(), unit_sink()));
@@ -97,6 +122,9 @@ class BoundedEncoder final : public Encoder {
     packet.is_key = is_key;
     packet.type = is_key ? PictureType::intra : PictureType::predicted;
     if (settings_.keep_reconstruction) packet.reconstruction = pictures_->reconstruction();
+    if (settings_.keep_reconstruction && unpacker_) {
+      packet.supplement = std::make_shared<const Supplement>(unpacker_->supplement());
+    }
     if (settings_.measures_error) {
       packet.squared_errors =
           measure_errors(pictures_->source(), *pictures_->reconstruction(), settings_.format);
@@ -138,6 +166,21 @@ class BoundedEncoder final : public Encoder {
     int64_t bytes = 0;
   };
 
+  Status encode(const InputPicture& picture, bool is_key) {
+    if (!unpacker_) return pictures_->encode(picture.planes, is_key, payload_);
+    TESELA_TRY(unpacker_->unpack(picture.planes, is_key));
+    std::array<Plane<const uint8_t>, kMaxPlanes> planes;
+    for (int plane = 0; plane < kMaxPlanes; ++plane) {
+      planes[plane] = unpacker_->picture().bytes(plane);
+    }
+    return pictures_->encode(planes, is_key, payload_);
+  }
+
+  void add_sequence() {
+    writer_.add(UnitType::bounded_sequence, sequence_.bytes());
+    if (!twin_.bytes().empty()) writer_.add(UnitType::pixel_layout, twin_.bytes());
+  }
+
   /// Only a large picture that is nearly flat needs any.
   void add_filler() {
     const size_t least = least_key_packet_size(settings_.format);
@@ -174,7 +217,9 @@ class BoundedEncoder final : public Encoder {
   const Logger log_;
   Scheduler scheduler_;
   std::optional<PictureEncoder> pictures_;
+  std::optional<Unpacker> unpacker_;
   BitWriter sequence_;
+  BitWriter twin_;  ///< The pixel layout, if the sequence header leaves it out.
   std::vector<uint8_t> headers_;
   int until_key_ = 0;
   bool has_ignored_regions_ = false;
@@ -189,7 +234,9 @@ class BoundedEncoder final : public Encoder {
 
 Status open_encoder(const EncoderSettings& settings, const Logger& log,
                     std::unique_ptr<Encoder>& encoder) {
-  TESELA_TRY(check_format(settings.format));
+  TESELA_TRY(settings.packing
+                 ? check_max_error(settings.packing->layout(), settings.max_error.value_or(0))
+                 : check_format(settings.format));
   auto opened = std::make_unique<BoundedEncoder>(settings, log);
   TESELA_TRY(opened->start());
   encoder = std::move(opened);

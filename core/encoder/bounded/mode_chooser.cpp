@@ -200,6 +200,10 @@ void ModeChooser::choose_exact_modes(const PlaneJob& job, int least_error, Recal
   }
 }
 
+void ModeChooser::recall_all() {
+  for (uint8_t& mode : modes_) mode = std::min<uint8_t>(mode, kRecalled);
+}
+
 void ModeChooser::sort_blocks(int first_mode, int last_mode) {
   ranking_.clear();
   auto estimate = estimates_.begin();

@@ -26,6 +26,8 @@ class ModeChooser {
   /// model of the encoder's own, which learns from all the blocks that it is tried on: some of
   /// those whose mean error is at least `least_error` quarters.
   void choose_exact_modes(const PlaneJob& job, int least_error, Recall& trial);
+  /// In place of any choice, after `begin`.
+  void recall_all();
   /// Deals the blocks out to the classes by the size of their errors.
   void spread(int classes);
   /// Gives each empty class the harder half of the largest.

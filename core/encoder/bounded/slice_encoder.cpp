@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "encoder/bounded/basis_chooser.h"
+
 namespace tesela::bounded {
 namespace {
 
@@ -25,6 +27,7 @@ void SliceEncoder::encode(const PictureInput& input, int index, SliceMemory& mem
   const int references = static_cast<int>(input.references.size());
   if (references == 0) {
     memory.state.reset(format_, effort_.layout.slices, index);
+    memory.planes.resize(format_.planes());
     for (SliceMemory::OfPlane& plane : memory.planes) plane.trial.reset();
   }
   const SliceHeader header{references, repeats(slice, *input.source), input.number};
@@ -79,8 +82,14 @@ void SliceEncoder::encode_plane(const PictureInput& input, const SliceJob& slice
     syntax.value_map(plane, survey_.choose_values(state.map.values(), max_error_), values_);
     state.map.to_levels(samples, source_);
   });
+  if (slice.has_basis(plane)) {
+    syntax.basis(plane, choose_basis(source_, workspace_.first_levels(), state.basis));
+  }
+  const bool has_differences = state.basis != Basis::samples;
+  if (has_differences) source_.add(workspace_.first_levels(), -1);
   source_.extend();
-  syntax.bounds(plane, survey_.choose_bounds(state.map, max_error_));
+  syntax.bounds(
+      plane, has_differences ? bounds_of(source_) : survey_.choose_bounds(state.map, max_error_));
 
   PlaneJob job = workspace_.begin_plane(slice, plane);
   job.source = &source_;
@@ -113,6 +122,10 @@ void SliceEncoder::analyse(PlaneJob job, const PlaneState& state, FittedClasses&
   const bool is_key = job.nearest == nullptr;
   const int open_blocks = chooser_.begin(job, state.modes, std::max(classes.count, 1));
   if (open_blocks == 0) return;
+  if (job.basis == Basis::doubled_differences) {
+    chooser_.recall_all();
+    return;
+  }
   job.modes = &chooser_.modes();
   job.classes = classes.filters.data();
   const bool has_new_taps = classes.taps != job.prediction_taps.count();

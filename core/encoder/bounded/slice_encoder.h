@@ -24,7 +24,7 @@ struct SliceMemory {
   };
 
   SliceState state;
-  std::array<OfPlane, kMaxPlanes> planes;
+  std::vector<OfPlane> planes;
   /// How many blocks have had each mode; all classes count as kFitted.
   std::array<int64_t, kFitted + 1> mode_counts{};
   std::vector<uint8_t> body;  ///< Of the last picture.

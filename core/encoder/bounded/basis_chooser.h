@@ -1,0 +1,13 @@
+#pragma once
+
+#include "bounded/plane_job.h"
+
+namespace tesela::bounded {
+
+/// Whether a plane is cheaper as its differences from plane 0, by a look at some of its rows. It
+/// stays with `last` unless another is clearly better, since filters take time to adapt.
+Basis choose_basis(const LevelPlane& levels, const LevelPlane& first, Basis last);
+
+Bounds bounds_of(const LevelPlane& levels);
+
+}  // namespace tesela::bounded

@@ -1,0 +1,201 @@
+#include "pixels/packing.h"
+
+#include <algorithm>
+#include <cstring>
+#include <utility>
+
+#include "base/arithmetic.h"
+#include "base/sample_type.h"
+#include "pixels/component_rows.h"
+#include "pixels/supplement.h"
+
+namespace tesela {
+namespace {
+
+using RowOfSamples = std::array<uint32_t, kMaxPictureSide>;
+
+PictureFormat coded_format(const PixelLayout& layout, int width, int height) {
+  const int depth = clip(layout.greatest_depth(), 8, 16);
+  if (!layout.is_mosaic()) {
+    return {width, height, layout.chroma, depth, depth, layout.has_alpha(), layout.has_singles()};
+  }
+  return {.width = divide_up(width, 2),
+          .height = divide_up(height, 2),
+          .chroma = ChromaFormat::yuv444,
+          .luma_depth = depth,
+          .chroma_depth = depth,
+          .has_alpha = true,
+          .is_mosaic = true};
+}
+
+}  // namespace
+
+Packing::Packing(PixelLayout layout, int width, int height)
+    : layout_(std::move(layout)),
+      width_(width),
+      height_(height),
+      format_(coded_format(layout_, width, height)) {
+  const std::vector<uint32_t> ones(width, UINT32_MAX);
+  for (int index = 0; index < layout_.count; ++index) {
+    const Component& component = layout_.components[index];
+    const int samples = samples_in_row(index);
+    const size_t size = divide_up(samples, component.per_word) * component.step;
+    std::vector<uint8_t>& mask = padding_masks_[component.plane];
+    mask.resize(std::max(mask.size(), size));
+    write_component(std::span(ones).first(samples), component, layout_.is_big_endian, mask.data());
+    rows_[component.plane] = layout_.is_mosaic() ? height : format_.plane_height(index);
+  }
+  for (std::vector<uint8_t>& mask : padding_masks_) {
+    for (uint8_t& byte : mask) byte = static_cast<uint8_t>(~byte);
+  }
+}
+
+bool Packing::has_planar_twin() const {
+  const auto has_coded_depth = [this](const Component& component) {
+    return component.depth == format_.luma_depth;
+  };
+  return layout_.model <= PixelModel::rgb && !layout_.is_float && layout_.count != 2 &&
+         layout_.chroma <= ChromaFormat::yuv444 &&
+         std::ranges::all_of(std::span(layout_.components).first(layout_.count), has_coded_depth);
+}
+
+int Packing::samples_in_row(int component) const {
+  return layout_.is_mosaic() ? width_ : format_.plane_width(component);
+}
+
+int Packing::coded_plane(int component) const {
+  const bool is_turned = layout_.model == PixelModel::rgb || layout_.model == PixelModel::xyz;
+  return is_turned && component < 3 ? (component + 2) % 3 : component;
+}
+
+int Packing::phase_at(int x, int y) const {
+  const bool starts_green = layout_.model >= PixelModel::bayer_grbg;
+  const bool is_green = ((x + y) % 2 == 0) == starts_green;
+  return (is_green ? 0 : 2) + y % 2;
+}
+
+std::optional<int> Packing::first_misfit(PackedInput planes) const {
+  for (int plane = 0; plane < kMaxComponents; ++plane) {
+    const int size = row_size(plane);
+    const bool is_used = size > 0 || (plane == 1 && layout_.has_palette());
+    const auto [data, stride] = planes[plane];
+    if (is_used && (!data || (stride < size && stride > -size))) return plane;
+  }
+  return std::nullopt;
+}
+
+template <typename Pixel>
+void Packing::unpack_row(const uint8_t* row, int component, int y, std::span<uint32_t> scratch,
+                         Picture& picture) const {
+  const Component& place = layout_.components[component];
+  const int plane = coded_plane(component);
+  const int count = static_cast<int>(scratch.size());
+  if (!layout_.is_float && !layout_.is_mosaic()) {
+    read_component(row, place, layout_.is_big_endian,
+                   std::span(picture.plane<Pixel>(plane).row(y), count));
+    return;
+  }
+  read_component(row, place, layout_.is_big_endian, scratch);
+  const uint32_t* in = scratch.data();
+  if (layout_.is_mosaic()) {
+    for (int side = 0; side < 2; ++side) {
+      Pixel* out = picture.plane<Pixel>(phase_at(side, y)).row(y / 2);
+      // Beyond an odd side, the last sample of the phase is repeated.
+      const int last = std::max(count - 1 - (count - 1 + side) % 2, 0);
+      for (int x = 0; x < format_.width; ++x) {
+        out[x] = static_cast<Pixel>(in[std::min(2 * x + side, last)]);
+      }
+    }
+    return;
+  }
+  Pixel* high = picture.plane<Pixel>(plane).row(y);
+  if (!format_.has_low_halves) {
+    for (int x = 0; x < count; ++x) high[x] = static_cast<Pixel>(ordered_of_float(in[x], 16));
+    return;
+  }
+  Pixel* low = picture.plane<Pixel>(plane + layout_.count).row(y);
+  for (int x = 0; x < count; ++x) {
+    const uint32_t ordered = ordered_of_float(in[x], 32);
+    high[x] = static_cast<Pixel>(ordered >> 16);
+    low[x] = static_cast<Pixel>(ordered);
+  }
+}
+
+void Packing::unpack(PackedInput planes, Picture& picture) const {
+  RowOfSamples scratch;
+  with_sample_type(format_, [&]<typename Pixel>(Pixel) {
+    // Row by row, so that components which share a plane find it in the cache.
+    for (int y = 0; y < height_ + (layout_.is_mosaic() ? height_ % 2 : 0); ++y) {
+      for (int index = 0; index < layout_.count; ++index) {
+        const int plane = layout_.components[index].plane;
+        if (y >= rows_[plane] && !layout_.is_mosaic()) continue;
+        unpack_row<Pixel>(planes[plane].row(y < height_ ? y : std::max(y - 2, 0)), index, y,
+                          std::span(scratch).first(samples_in_row(index)), picture);
+      }
+    }
+  });
+}
+
+template <typename Pixel>
+void Packing::pack_row(const Picture& picture, const Supplement& supplement, int component, int y,
+                       std::span<uint32_t> scratch, uint8_t* row) const {
+  const Component& place = layout_.components[component];
+  const int plane = coded_plane(component);
+  const int count = static_cast<int>(scratch.size());
+  const Pixel* in = picture.plane<Pixel>(plane).row(layout_.is_mosaic() ? y / 2 : y);
+  uint32_t* out = scratch.data();
+  if (layout_.is_mosaic()) {
+    for (int side = 0; side < 2; ++side) {
+      in = picture.plane<Pixel>(phase_at(side, y)).row(y / 2);
+      for (int x = side; x < count; x += 2) out[x] = in[x / 2];
+    }
+  } else if (layout_.has_palette()) {
+    for (int x = 0; x < count; ++x) out[x] = supplement.index_of_rank[in[x] % kPaletteSize];
+  } else if (!layout_.is_float) {
+    write_component(std::span(in, count), place, layout_.is_big_endian, row);
+    return;
+  } else if (!format_.has_low_halves) {
+    for (int x = 0; x < count; ++x) out[x] = float_of_ordered(in[x], 16);
+  } else if (const std::vector<uint32_t>& table = supplement.tables[plane]; !table.empty()) {
+    const size_t last = table.size() - 1;
+    for (int x = 0; x < count; ++x) {
+      out[x] = float_of_ordered(table[std::min<size_t>(in[x], last)], 32);
+    }
+  } else {
+    const Pixel* low = picture.plane<Pixel>(plane + layout_.count).row(y);
+    for (int x = 0; x < count; ++x) out[x] = float_of_ordered(uint32_t{in[x]} << 16 | low[x], 32);
+  }
+  write_component<uint32_t>(scratch, place, layout_.is_big_endian, row);
+}
+
+void Packing::pack(const Picture& picture, const Supplement& supplement,
+                   const PackedOutput& planes) const {
+  RowOfSamples scratch;
+  for (int plane = 0; plane < kMaxComponents; ++plane) {
+    const size_t size = row_size(plane);
+    const uint8_t* mask = padding_masks_[plane].data();
+    const std::vector<uint8_t>& padding = supplement.padding[plane];
+    for (int y = 0; y < rows_[plane]; ++y) {
+      uint8_t* row = planes[plane].row(y);
+      if (padding.size() < size) {
+        std::memset(row, 0, size);
+      } else {
+        const uint8_t* bits = &padding[std::min(y * size, padding.size() - size)];
+        for (size_t at = 0; at < size; ++at) row[at] = bits[at] & mask[at];
+      }
+      for (int index = 0; index < layout_.count; ++index) {
+        if (layout_.components[index].plane != plane) continue;
+        with_sample_type(format_, [&]<typename Pixel>(Pixel) {
+          pack_row<Pixel>(picture, supplement, index, y,
+                          std::span(scratch).first(samples_in_row(index)), row);
+        });
+      }
+      if (supplement.mirrors[plane]) mirror_padding(padding_masks_[plane], row);
+    }
+  }
+  if (layout_.has_palette()) {
+    std::memcpy(planes[1].data, supplement.palette.data(), sizeof supplement.palette);
+  }
+}
+
+}  // namespace tesela
