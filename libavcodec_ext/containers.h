@@ -49,6 +49,24 @@ static inline void ff_tesela_drop_foreign_tags(AVFormatContext* muxer) {
   }
 }
 
+/// For these pixel formats AVI and QuickTime would write a colour table, and so would Matroska in
+/// place of a missing header. Readers then take it for the header. Our packets have their own.
+static inline void ff_tesela_hide_palettes(AVFormatContext* muxer) {
+  for (unsigned i = 0; i < muxer->nb_streams; ++i) {
+    AVCodecParameters* stream = muxer->streams[i]->codecpar;
+    const bool is_ours =
+        stream->codec_id == AV_CODEC_ID_TESELA || stream->codec_id == AV_CODEC_ID_HEVC;
+    const bool is_at_risk =
+        av_match_name(muxer->oformat->name, "avi,mov") ||
+        (av_match_name(muxer->oformat->name, "matroska") && !stream->extradata_size);
+    if (!is_ours || !is_at_risk) continue;
+    if (stream->format == AV_PIX_FMT_PAL8) stream->format = AV_PIX_FMT_GBRP;
+    if (stream->format == AV_PIX_FMT_MONOWHITE || stream->format == AV_PIX_FMT_MONOBLACK) {
+      stream->format = AV_PIX_FMT_GRAY8;
+    }
+  }
+}
+
 /// By the tag in which ffmpeg names the encoder.
 static inline bool ff_tesela_has_encoded(const AVStream* stream) {
   const AVDictionaryEntry* encoder = av_dict_get(stream->metadata, "encoder", NULL, 0);
@@ -91,6 +109,7 @@ static inline void ff_tesela_drop_hdr_data_of_sdr(av_unused AVFormatContext* mux
 static inline int ff_tesela_check_muxer(AVFormatContext* muxer) {
   ff_tesela_drop_foreign_tags(muxer);
   ff_tesela_adapt_to_matroska(muxer);
+  ff_tesela_hide_palettes(muxer);
   ff_tesela_drop_hdr_data_of_sdr(muxer);
   if (!ff_tesela_has_stream(muxer) || ff_tesela_is_container(muxer->oformat) ||
       ff_tesela_takes_any_codec(muxer->oformat)) {

@@ -74,8 +74,10 @@ static int set_options(AVCodecContext* context) {
 /// Lets a caller learn the format before the first frame. Frames keep the context current later.
 static int export_first_video(AVCodecContext* context) {
   const DecoderContext* self = context->priv_data;
-  const TeselaVideo* video = self->latest_turn < 0 ? tesela_decoder_video(self->decoder) : NULL;
-  return video ? ff_tesela_export_video(video, context) : 0;
+  if (self->latest_turn >= 0) return 0;
+  const TeselaPixelLayout* layout = tesela_decoder_pixel_layout(self->decoder);
+  const TeselaVideo* video = tesela_decoder_video(self->decoder);
+  return video ? ff_tesela_export_video(video, layout, context) : 0;
 }
 
 static int set_header(AVCodecContext* context, const uint8_t* data, size_t size) {
@@ -97,6 +99,7 @@ static av_cold int init(AVCodecContext* context) {
   if (context->skip_loop_filter > AVDISCARD_DEFAULT) {
     av_log(context, AV_LOG_WARNING, "-skip_loop_filter has no effect: decoding is always exact\n");
   }
+  tesela_decoder_accept_pixel_layouts(self->decoder);
   TRY(set_options(context));
   TRY(check(context, tesela_decoder_open(self->decoder)));
   TRY(set_header(context, context->extradata, context->extradata_size));

@@ -1,3 +1,4 @@
+#include <libavutil/avstring.h>
 #include <libavutil/intreadwrite.h>
 #include <libavutil/mem.h>
 #include <libavutil/pixdesc.h>
@@ -11,12 +12,14 @@
 #include "encoder_settings.h"
 #include "frame_export.h"
 #include "pending_frames.h"
+#include "pixel_formats.h"
 #include "side_data.h"
 
 typedef struct EncoderContext {
   EncoderOptionValues options;
   TeselaEncoder* encoder;
   EncoderRates rates;
+  enum AVPixelFormat coded_format;  ///< The context's, unless the core must convert that.
   bool has_pictures;
   int64_t latest_pts;
   SideDataStore side_data;
@@ -28,26 +31,24 @@ static int check(AVCodecContext* context, TeselaStatus status) {
   return ff_tesela_result(context, status, tesela_encoder_error(self->encoder));
 }
 
-static TeselaChroma chroma_of(const AVPixFmtDescriptor* format) {
-  if (format->nb_components == 1) return TESELA_CHROMA_GREY;
-  if (format->log2_chroma_h > 0) return TESELA_CHROMA_420;
-  return format->log2_chroma_w > 0 ? TESELA_CHROMA_422 : TESELA_CHROMA_444;
+static bool is_yuv(const TeselaPixelLayout* layout) {
+  return layout->model == TESELA_PIXELS_YUV && layout->component_count >= 3;
 }
 
 /// FFmpeg takes RGB and grey without a label as full range, but a decoder would not.
-static TeselaRange range_of(const AVCodecContext* context, bool is_yuv) {
-  const enum AVPixelFormat format = context->pix_fmt;
-  if (format == AV_PIX_FMT_YUVJ420P || format == AV_PIX_FMT_YUVJ422P ||
-      format == AV_PIX_FMT_YUVJ444P || context->color_range == AVCOL_RANGE_JPEG) {
+static TeselaRange range_of(const AVCodecContext* context, const TeselaPixelLayout* coded) {
+  if (av_strstart(coded->name, "yuvj", NULL) || context->color_range == AVCOL_RANGE_JPEG) {
     return TESELA_RANGE_FULL;
   }
   if (context->color_range == AVCOL_RANGE_MPEG) return TESELA_RANGE_LIMITED;
-  return is_yuv ? TESELA_RANGE_UNSPECIFIED : TESELA_RANGE_FULL;
+  return is_yuv(coded) ? TESELA_RANGE_UNSPECIFIED : TESELA_RANGE_FULL;
 }
 
 /// The pixel format decides, since frames converted from RGB may still be labelled RGB.
-static enum AVColorSpace matrix_of(const AVCodecContext* context, bool is_rgb) {
-  if (is_rgb) return AVCOL_SPC_RGB;
+static enum AVColorSpace matrix_of(const AVCodecContext* context, const TeselaPixelLayout* coded) {
+  if (coded->model != TESELA_PIXELS_YUV && coded->model != TESELA_PIXELS_INVERTED_GREY) {
+    return AVCOL_SPC_RGB;
+  }
   return context->colorspace == AVCOL_SPC_RGB ? AVCOL_SPC_UNSPECIFIED : context->colorspace;
 }
 
@@ -94,20 +95,40 @@ static void export_labels(AVCodecContext* context, const TeselaVideo* given) {
     context->chroma_sample_location = (enum AVChromaLocation)video->chroma_location;
 }
 
+/// The encoders list every format, so that none changes on its way here without a word.
+static int choose_coded_format(AVCodecContext* context) {
+  EncoderContext* self = context->priv_data;
+  const enum AVPixelFormat given = context->pix_fmt;
+  const bool is_bounded = ff_tesela_is_bounded(context, self->encoder);
+  self->coded_format =
+      is_bounded ? given : ff_tesela_converted_format(given, ff_tesela_codec(context));
+  if (is_bounded ? ff_tesela_is_planar_format(given) : self->coded_format == given) return 0;
+  TeselaPixelLayout layout;
+  if (!ff_tesela_layout_of(given, &layout)) return AVERROR(EINVAL);
+  if (layout.model == TESELA_PIXELS_XYZ && !is_bounded) {
+    context->color_primaries = AVCOL_PRI_BT709;
+    context->color_trc = AVCOL_TRC_GAMMA22;
+    context->colorspace = AVCOL_SPC_SMPTE170M;
+    context->color_range = AVCOL_RANGE_MPEG;
+  }
+  return check(context, tesela_encoder_set_pixel_layout(self->encoder, &layout));
+}
+
 static int open_core(AVCodecContext* context) {
   const EncoderContext* self = context->priv_data;
-  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(context->pix_fmt);
-  const bool is_rgb = format->flags & AV_PIX_FMT_FLAG_RGB;
+  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(self->coded_format);
+  TeselaPixelLayout coded;
+  if (!ff_tesela_layout_of(self->coded_format, &coded)) return AVERROR(EINVAL);
   const TeselaColour colour = {context->color_primaries, context->color_trc,
-                               matrix_of(context, is_rgb)};
+                               matrix_of(context, &coded)};
   const AVRational aspect = context->sample_aspect_ratio;
   TeselaVideo video = {.struct_size = sizeof(video),
                        .width = context->width,
                        .height = context->height,
-                       .chroma = chroma_of(format),
+                       .chroma = ff_tesela_chroma_of(format),
                        .luma_depth = format->comp[0].depth,
                        .chroma_depth = format->comp[0].depth,
-                       .range = range_of(context, !is_rgb && format->nb_components > 1),
+                       .range = range_of(context, &coded),
                        .colour = &colour,
                        .sample_aspect = reduced(aspect.num, aspect.den, UINT16_MAX),
                        .frame_rate = frame_rate_of(context),
@@ -173,6 +194,7 @@ static av_cold int init(AVCodecContext* context) {
   self->encoder = tesela_encoder_create(ff_tesela_codec(context), ff_tesela_log, context);
   if (!self->encoder) return AVERROR(ENOMEM);
   TRY(ff_tesela_apply_encoder_settings(context, self->encoder, &self->rates));
+  TRY(choose_coded_format(context));
   TRY(open_core(context));
   choose_tag(context);
   context->has_b_frames = tesela_encoder_reorder_depth(self->encoder);
@@ -187,14 +209,9 @@ static av_cold int init(AVCodecContext* context) {
   return context->flags & AV_CODEC_FLAG_GLOBAL_HEADER ? export_header(context) : 0;
 }
 
-/// A `yuvj` format and its plain twin hold their samples alike.
 static bool fits(const AVCodecContext* context, const AVFrame* frame) {
-  const AVPixFmtDescriptor* expected = av_pix_fmt_desc_get(context->pix_fmt);
-  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(frame->format);
-  return frame->width == context->width && frame->height == context->height && format &&
-         format->flags == expected->flags && chroma_of(format) == chroma_of(expected) &&
-         format->log2_chroma_h == expected->log2_chroma_h &&
-         memcmp(format->comp, expected->comp, sizeof(format->comp)) == 0;
+  return frame->width == context->width && frame->height == context->height &&
+         ff_tesela_hold_samples_alike(frame->format, context->pix_fmt);
 }
 
 /// With neither a duration nor a frame rate, MP4 would give the last picture no time, and hide it.
@@ -217,7 +234,7 @@ static int send_frame(AVCodecContext* context, const AVFrame* frame) {
   }
   TeselaPicture picture = {
       .struct_size = sizeof(picture), .pts = frame->pts, .duration = duration_of(context, frame)};
-  for (int i = 0; i < av_pix_fmt_count_planes(context->pix_fmt); ++i) {
+  for (size_t i = 0; i < FF_ARRAY_ELEMS(picture.planes); ++i) {
     picture.planes[i] = frame->data[i];
     picture.strides[i] = frame->linesize[i];
   }
@@ -241,8 +258,9 @@ static int send_frame(AVCodecContext* context, const AVFrame* frame) {
 
 static int export_quality(AVCodecContext* context, const TeselaPacket* source, AVPacket* packet) {
   enum { kTypeOffset = 4, kCountOffset = 5, kErrorsOffset = 8, kErrorSize = 8 };
-  const size_t planes =
-      context->flags & AV_CODEC_FLAG_PSNR ? av_pix_fmt_count_planes(context->pix_fmt) : 0;
+  const EncoderContext* self = context->priv_data;
+  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(self->coded_format);
+  const size_t planes = context->flags & AV_CODEC_FLAG_PSNR ? format->nb_components : 0;
   uint8_t* stats = av_packet_new_side_data(packet, AV_PKT_DATA_QUALITY_STATS,
                                            kErrorsOffset + kErrorSize * planes);
   if (!stats) return AVERROR(ENOMEM);
@@ -251,7 +269,7 @@ static int export_quality(AVCodecContext* context, const TeselaPacket* source, A
   stats[kTypeOffset] = ff_tesela_picture_type(source->type);
   stats[kCountOffset] = (uint8_t)planes;
   // FFmpeg takes 255 as the peak of any depth.
-  const int shift = 2 * (av_pix_fmt_desc_get(context->pix_fmt)->comp[0].depth - 8);
+  const int shift = 2 * FFMAX(format->comp[0].depth - 8, 0);
   for (size_t i = 0; i < planes; ++i) {
     const uint64_t error = AV_CEIL_RSHIFT((int64_t)source->squared_errors[i], shift);
     AV_WL64(stats + kErrorsOffset + kErrorSize * i, error);
@@ -296,7 +314,8 @@ static int encode(AVCodecContext* context, AVPacket* packet, const AVFrame* fram
   TRY(export_packet(context, source, packet));
   AVFrame* reconstruction = reconstruction_frame(context);
   if (reconstruction) {
-    TRY(ff_tesela_export_reconstruction(context, source->reconstruction, reconstruction));
+    TRY(ff_tesela_export_reconstruction(source->reconstruction, self->coded_format,
+                                        reconstruction));
   }
   *got_packet = 1;
   return 0;
@@ -313,34 +332,11 @@ static av_cold int close_encoder(AVCodecContext* context) {
   return 0;
 }
 
-// clang-format off
-#define HEVC_FORMATS                                                                      \
-  AV_PIX_FMT_YUV420P,   AV_PIX_FMT_YUVJ420P,  AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUVJ422P,    \
-  AV_PIX_FMT_YUV444P,   AV_PIX_FMT_YUVJ444P,  AV_PIX_FMT_GBRP,    AV_PIX_FMT_YUV420P10,   \
-  AV_PIX_FMT_YUV422P10, AV_PIX_FMT_YUV444P10, AV_PIX_FMT_GBRP10,  AV_PIX_FMT_YUV420P12,   \
-  AV_PIX_FMT_YUV422P12, AV_PIX_FMT_YUV444P12, AV_PIX_FMT_GBRP12,  AV_PIX_FMT_GRAY8,       \
-  AV_PIX_FMT_GRAY10,    AV_PIX_FMT_GRAY12
-
-static const enum AVPixelFormat kHevcFormats[] = {HEVC_FORMATS, AV_PIX_FMT_NONE};
-
-/// Those with alpha or more than 12 bits need range-bounded coding.
-static const enum AVPixelFormat kTeselaFormats[] = {
-  HEVC_FORMATS,
-  AV_PIX_FMT_GRAY9,  AV_PIX_FMT_YUV420P9,  AV_PIX_FMT_YUV422P9,  AV_PIX_FMT_YUV444P9,  AV_PIX_FMT_GBRP9,
-  AV_PIX_FMT_GRAY14, AV_PIX_FMT_YUV420P14, AV_PIX_FMT_YUV422P14, AV_PIX_FMT_YUV444P14, AV_PIX_FMT_GBRP14,
-  AV_PIX_FMT_GRAY16, AV_PIX_FMT_YUV420P16, AV_PIX_FMT_YUV422P16, AV_PIX_FMT_YUV444P16, AV_PIX_FMT_GBRP16,
-  AV_PIX_FMT_YUVA420P,   AV_PIX_FMT_YUVA422P,   AV_PIX_FMT_YUVA444P,   AV_PIX_FMT_GBRAP,
-  AV_PIX_FMT_YUVA420P9,  AV_PIX_FMT_YUVA422P9,  AV_PIX_FMT_YUVA444P9,
-  AV_PIX_FMT_YUVA420P10, AV_PIX_FMT_YUVA422P10, AV_PIX_FMT_YUVA444P10, AV_PIX_FMT_GBRAP10,
-                         AV_PIX_FMT_YUVA422P12, AV_PIX_FMT_YUVA444P12, AV_PIX_FMT_GBRAP12,
-  AV_PIX_FMT_YUVA420P16, AV_PIX_FMT_YUVA422P16, AV_PIX_FMT_YUVA444P16, AV_PIX_FMT_GBRAP16,
-  AV_PIX_FMT_NONE};
-// clang-format on
-
 static EncoderOptionTable hevc_options;
 static EncoderOptionTable tesela_options;
 
 av_cold void ff_tesela_init_static(void) {
+  ff_tesela_list_pixel_formats();
   ff_tesela_describe_encoder_options(TESELA_CODEC_HEVC, &hevc_options);
   ff_tesela_describe_encoder_options(TESELA_CODEC_TESELA, &tesela_options);
 }
@@ -360,6 +356,7 @@ static const AVClass kHevcClass = {.class_name = "hevc_tesela",
   .p.type = AVMEDIA_TYPE_VIDEO,                                                                   \
   .p.capabilities = AV_CODEC_CAP_DELAY | AV_CODEC_CAP_OTHER_THREADS |                             \
                     AV_CODEC_CAP_ENCODER_REORDERED_OPAQUE | ENCODER_CAPABILITIES,                 \
+  .p.pix_fmts = ff_tesela_pixel_formats,                                                          \
   .p.wrapper_name = "libtesela",                                                                  \
   .caps_internal = CAP_OPENS_IN_PARALLEL | FF_CODEC_CAP_INIT_CLEANUP | FF_CODEC_CAP_AUTO_THREADS, \
   .cb_type = FF_CODEC_CB_TYPE_ENCODE,                                                             \
@@ -374,13 +371,11 @@ static const AVClass kHevcClass = {.class_name = "hevc_tesela",
 const FFCodec ff_hevc_tesela_encoder = {.p.name = "hevc_tesela",
                                         .p.long_name = "Tesela H.265 / HEVC",
                                         .p.id = AV_CODEC_ID_HEVC,
-                                        .p.pix_fmts = kHevcFormats,
                                         .p.priv_class = &kHevcClass,
                                         SHARED_FIELDS};
 
 const FFCodec ff_tesela_encoder = {.p.name = "tesela",
                                    .p.long_name = "Tesela",
                                    .p.id = AV_CODEC_ID_TESELA,
-                                   .p.pix_fmts = kTeselaFormats,
                                    .p.priv_class = &kTeselaClass,
                                    SHARED_FIELDS};

@@ -12,6 +12,9 @@ const FFCodecDefault ff_tesela_encoder_defaults[] = {
     {"threads", "0"}, {"qmin", "-1"},  {"qmax", "-1"},       {"slices", "0"}, {"qdiff", "-1"},
     {"qblur", "-1"},  {"qcomp", "-1"}, {"last_pred", "-1"},  {NULL, NULL}};
 
+const char* const ff_tesela_ffv1_options[kFfv1OptionCount] = {"level", "slicecrc", "coder",
+                                                              "context"};
+
 const TeselaOption* ff_tesela_encoder_option(TeselaCodec codec, size_t index) {
   return index < kMaxCoreOptions ? tesela_encoder_option(codec, index) : NULL;
 }
@@ -94,9 +97,12 @@ void ff_tesela_describe_encoder_options(TeselaCodec codec, EncoderOptionTable* t
   *next++ = text_option(kParams, "Options as key=value:key=value, with those above or these keys",
                         offsetof(EncoderOptionValues, params), kParams);
   if (codec == TESELA_CODEC_HEVC) return;
-  // Without these two, FFmpeg would try to read a profile's name as a number.
+  // Without this, FFmpeg would try to read a profile's name as a number.
   *next++ = text_option("profile", "Refused: only HEVC has profiles",
                         offsetof(EncoderOptionValues, profile), NULL);
-  *next++ = text_option("level", "Refused: only HEVC has levels",
-                        offsetof(EncoderOptionValues, level), NULL);
+  for (size_t i = 0; i < kFfv1OptionCount; ++i) {
+    *next++ = text_option(ff_tesela_ffv1_options[i],
+                          "FFV1's option: accepted with -lossless 1, where it is not needed",
+                          (int)(offsetof(EncoderOptionValues, of_ffv1) + i * sizeof(char*)), NULL);
+  }
 }

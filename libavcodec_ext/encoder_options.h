@@ -8,9 +8,13 @@
 #include "ffmpeg.h"
 
 /// The options of a newer library beyond the first kMaxCoreOptions work only as keys.
-enum { kMaxCoreOptions = 160, kMaxHelpBytes = 512, kShimOptions = 4 };
+enum { kMaxCoreOptions = 160, kMaxHelpBytes = 512, kShimOptions = 7 };
 /// As for libx265, a private number with this value is not set.
 enum { kUnset = -1 };
+
+/// FFV1's options, which recipes for archives have.
+enum { kFfv1OptionCount = 4 };
+extern const char* const ff_tesela_ffv1_options[kFfv1OptionCount];
 
 typedef union OptionValue {
   char* text;
@@ -24,8 +28,8 @@ typedef struct EncoderOptionValues {
   OptionValue values[kMaxCoreOptions];  ///< By index in the core's table.
   char* params;
   char* x265_params;
-  char* profile;  ///< Only in `tesela`, which refuses it, as it does the next.
-  char* level;
+  char* profile;                    ///< Only in `tesela`, which refuses it.
+  char* of_ffv1[kFfv1OptionCount];  ///< Only in `tesela`.
 } EncoderOptionValues;
 
 /// The storage behind an encoder's AVClass.

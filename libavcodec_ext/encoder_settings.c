@@ -11,6 +11,7 @@
 #include "common.h"
 #include "encoder_options.h"
 #include "fourcc.h"
+#include "pixel_formats.h"
 
 /// Where libx265 keeps its pass log, unless `stats` says otherwise.
 static const char kDefaultPassFile[] = "x265_2pass.log";
@@ -80,12 +81,50 @@ static bool has_library_rate(const AVCodecContext* context) {
          (has_libavcodec_default(context, "b") || has_libavcodec_default(context, "ab"));
 }
 
-static int refuse_hevc_options(AVCodecContext* context) {
+static int refuse_profile(AVCodecContext* context) {
   const EncoderOptionValues* given = context->priv_data;
-  if (!given->profile && !given->level) return 0;
-  av_log(context, AV_LOG_ERROR, "%s is not supported: only HEVC has %s\n",
-         given->profile ? "-profile:v" : "-level", given->profile ? "profiles" : "levels");
+  if (!given->profile) return 0;
+  av_log(context, AV_LOG_ERROR, "-profile:v is not supported: only HEVC has profiles\n");
   return AVERROR(EINVAL);
+}
+
+bool ff_tesela_is_bounded(const AVCodecContext* context, TeselaEncoder* encoder) {
+  return ff_tesela_codec(context) == TESELA_CODEC_TESELA &&
+         (ff_tesela_encoder_number(encoder, "lossless") != 0 ||
+          ff_tesela_encoder_text(encoder, "max-error"));
+}
+
+/// FFV1 cuts pictures both ways, so its recipes can ask for more slices than there are rows for.
+static int limit_slices(AVCodecContext* context, TeselaEncoder* encoder) {
+  const bool is_mosaic = av_pix_fmt_desc_get(context->pix_fmt)->flags & AV_PIX_FMT_FLAG_BAYER;
+  const int most = AV_CEIL_RSHIFT(context->height, is_mosaic ? 5 : 4);
+  if (context->slices <= most || context->slices != ff_tesela_encoder_number(encoder, "slices"))
+    return 0;
+  av_log(context, AV_LOG_WARNING, "-slices %d is lowered to %d, the most for %d rows\n",
+         context->slices, most, context->height);
+  return check(context, encoder, set_number(encoder, "slices", most));
+}
+
+/// They show that the user means to keep every sample, so they must never lead to a lossy file.
+static int accept_ffv1_options(AVCodecContext* context, TeselaEncoder* encoder) {
+  const EncoderOptionValues* given = context->priv_data;
+  char names[64] = "";
+  for (size_t i = 0; i < kFfv1OptionCount; ++i) {
+    if (given->of_ffv1[i])
+      av_strlcatf(names, sizeof(names), "%s-%s", names[0] ? ", " : "", ff_tesela_ffv1_options[i]);
+  }
+  if (!names[0]) return 0;
+  if (!ff_tesela_is_bounded(context, encoder) ||
+      (ff_tesela_encoder_number(encoder, "lossless") == 0 &&
+       ff_tesela_encoder_number(encoder, "max-error") > 0)) {
+    av_log(context, AV_LOG_ERROR,
+           "%s: FFV1's options need -lossless 1, without which tesela changes samples%s\n", names,
+           given->of_ffv1[0] ? "; otherwise only HEVC has levels" : "");
+    return AVERROR(EINVAL);
+  }
+  av_log(context, AV_LOG_INFO,
+         "%s: FFV1's options are not needed, as each slice has a CRC and adaptive models\n", names);
+  return limit_slices(context, encoder);
 }
 
 /// Not an error, since many programs set these for whichever encoder they open.
@@ -212,7 +251,8 @@ static int apply_fields(AVCodecContext* context, TeselaEncoder* encoder) {
 /// left from the parameters of another stream, so they count only where they fit this one.
 static int apply_profile_and_level(AVCodecContext* context, TeselaEncoder* encoder) {
   if (ff_tesela_codec(context) != TESELA_CODEC_HEVC) return 0;
-  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(context->pix_fmt);
+  const AVPixFmtDescriptor* format =
+      av_pix_fmt_desc_get(ff_tesela_converted_format(context->pix_fmt, TESELA_CODEC_HEVC));
   const bool is_420 = format->log2_chroma_h > 0;
   const int depth = format->comp[0].depth;
   const char* name = NULL;
@@ -281,13 +321,14 @@ int ff_tesela_apply_encoder_settings(AVCodecContext* context, TeselaEncoder* enc
                                      EncoderRates* rates) {
   const EncoderOptionValues* given = context->priv_data;
   if (!given->class->option[0].name) return AVERROR(ENOMEM);
-  TRY(refuse_hevc_options(context));
+  TRY(refuse_profile(context));
   warn_of_unused_options(context);
   TRY(apply_profile_and_level(context, encoder));
   TRY(apply_fields(context, encoder));
   TRY(apply_rates(context, encoder, rates));
   TRY(check(context, encoder, apply_table(context, encoder)));
   TRY(apply_lists(context, encoder));
+  TRY(accept_ffv1_options(context, encoder));
   TRY(refuse_keys_of_ffmpeg(context, encoder));
   return apply_consequences(context, encoder);
 }

@@ -1,6 +1,7 @@
 // Passes what the user set on an encoder's context to the core.
 #pragma once
 
+#include <stdbool.h>
 #include <tesela/tesela.h>
 
 #include "ffmpeg.h"
@@ -16,6 +17,9 @@ int ff_tesela_apply_encoder_settings(AVCodecContext* context, TeselaEncoder* enc
 
 /// Passes on those of the context's rates that differ from `rates`.
 int ff_tesela_update_rates(AVCodecContext* context, TeselaEncoder* encoder, EncoderRates* rates);
+
+/// Whether the options ask for range-bounded coding, which keeps every pixel format.
+bool ff_tesela_is_bounded(const AVCodecContext* context, TeselaEncoder* encoder);
 
 /// The value of one of the core's options until the next such call; NULL if it is not set.
 const char* ff_tesela_encoder_text(TeselaEncoder* encoder, const char* name);

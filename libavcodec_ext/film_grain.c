@@ -93,7 +93,7 @@ static bool differs(int measured, int coded, int unspecified) {
 /// The grain needs a colour of its own if the samples were converted on their way here.
 static void import_colour(const AVCodecContext* context, const GrainColour* source,
                           TeselaFilmGrain* grain) {
-  const int depth = av_pix_fmt_desc_get(context->pix_fmt)->comp[0].depth;
+  const int depth = av_clip(av_pix_fmt_desc_get(context->pix_fmt)->comp[0].depth, 8, 16);
   grain->luma_depth = source->bit_depth_luma > 0 ? source->bit_depth_luma : depth;
   grain->chroma_depth = source->bit_depth_chroma > 0 ? source->bit_depth_chroma : depth;
   grain->full_range = source->color_range == AVCOL_RANGE_JPEG;

@@ -5,64 +5,34 @@
 
 #include "common.h"
 #include "ffmpeg.h"
+#include "pixel_formats.h"
 
-enum { kGbr = TESELA_CHROMA_444 + 1 };
+/// The format of the picture's own planes.
+static enum AVPixelFormat planar_format_of(const TeselaVideo* video, TeselaCodec codec) {
+  const bool is_rgb = video->chroma == TESELA_CHROMA_444 && video->colour->matrix == AVCOL_SPC_RGB;
+  const enum AVPixelFormat format = ff_tesela_planar_format(
+      video->chroma, FFMAX(video->luma_depth, video->chroma_depth), is_rgb, video->has_alpha);
+  // FFmpeg's own decoder names this one format by its range too. Tesela files do only if their
+  // source did: on their way into an encoder without that name, samples would be rescaled.
+  const bool is_jpeg = codec == TESELA_CODEC_HEVC && format == AV_PIX_FMT_YUV420P &&
+                       video->range == TESELA_RANGE_FULL;
+  return is_jpeg ? AV_PIX_FMT_YUVJ420P : format;
+}
 
-typedef struct FormatsOfDepth {
-  int depth;
-  enum AVPixelFormat formats[kGbr + 1];  ///< By TeselaChroma, then GBR.
-} FormatsOfDepth;
-
-static const FormatsOfDepth kPixelFormats[] = {
-    {8,
-     {AV_PIX_FMT_GRAY8, AV_PIX_FMT_YUV420P, AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUV444P,
-      AV_PIX_FMT_GBRP}},
-    {9,
-     {AV_PIX_FMT_GRAY9, AV_PIX_FMT_YUV420P9, AV_PIX_FMT_YUV422P9, AV_PIX_FMT_YUV444P9,
-      AV_PIX_FMT_GBRP9}},
-    {10,
-     {AV_PIX_FMT_GRAY10, AV_PIX_FMT_YUV420P10, AV_PIX_FMT_YUV422P10, AV_PIX_FMT_YUV444P10,
-      AV_PIX_FMT_GBRP10}},
-    {12,
-     {AV_PIX_FMT_GRAY12, AV_PIX_FMT_YUV420P12, AV_PIX_FMT_YUV422P12, AV_PIX_FMT_YUV444P12,
-      AV_PIX_FMT_GBRP12}},
-    {14,
-     {AV_PIX_FMT_GRAY14, AV_PIX_FMT_YUV420P14, AV_PIX_FMT_YUV422P14, AV_PIX_FMT_YUV444P14,
-      AV_PIX_FMT_GBRP14}},
-    {16,
-     {AV_PIX_FMT_GRAY16, AV_PIX_FMT_YUV420P16, AV_PIX_FMT_YUV422P16, AV_PIX_FMT_YUV444P16,
-      AV_PIX_FMT_GBRP16}},
-};
-
-// clang-format off
-static const FormatsOfDepth kAlphaFormats[] = {
-    {8,  {AV_PIX_FMT_NONE, AV_PIX_FMT_YUVA420P,   AV_PIX_FMT_YUVA422P,   AV_PIX_FMT_YUVA444P,   AV_PIX_FMT_GBRAP}},
-    {9,  {AV_PIX_FMT_NONE, AV_PIX_FMT_YUVA420P9,  AV_PIX_FMT_YUVA422P9,  AV_PIX_FMT_YUVA444P9,  AV_PIX_FMT_NONE}},
-    {10, {AV_PIX_FMT_NONE, AV_PIX_FMT_YUVA420P10, AV_PIX_FMT_YUVA422P10, AV_PIX_FMT_YUVA444P10, AV_PIX_FMT_GBRAP10}},
-    {12, {AV_PIX_FMT_NONE, AV_PIX_FMT_NONE,       AV_PIX_FMT_YUVA422P12, AV_PIX_FMT_YUVA444P12, AV_PIX_FMT_GBRAP12}},
-    {16, {AV_PIX_FMT_NONE, AV_PIX_FMT_YUVA420P16, AV_PIX_FMT_YUVA422P16, AV_PIX_FMT_YUVA444P16, AV_PIX_FMT_GBRAP16}},
-};
-// clang-format on
-
-/// The shallowest format that holds both depths.
-static enum AVPixelFormat pixel_format_of(const TeselaVideo* video, TeselaCodec codec) {
-  const bool is_gbr = video->chroma == TESELA_CHROMA_444 && video->colour->matrix == AVCOL_SPC_RGB;
-  const FormatsOfDepth* table = video->has_alpha ? kAlphaFormats : kPixelFormats;
-  const size_t count =
-      video->has_alpha ? FF_ARRAY_ELEMS(kAlphaFormats) : FF_ARRAY_ELEMS(kPixelFormats);
-  for (size_t i = 0; i < count; ++i) {
-    if (table[i].depth < FFMAX(video->luma_depth, video->chroma_depth)) continue;
-    const enum AVPixelFormat format = table[i].formats[is_gbr ? kGbr : video->chroma];
-    if (format == AV_PIX_FMT_NONE) continue;
-    // FFmpeg's own decoder names this one format by its range too. Tesela files must not: on their
-    // way into an encoder without that name, lossless samples would be rescaled.
-    if (codec == TESELA_CODEC_HEVC && format == AV_PIX_FMT_YUV420P &&
-        video->range == TESELA_RANGE_FULL) {
-      return AV_PIX_FMT_YUVJ420P;
-    }
-    return format;
+/// A file from a later FFmpeg may have a layout that this one lacks. Its planes may serve instead.
+static int choose_format(const TeselaVideo* video, const TeselaPixelLayout* layout,
+                         AVCodecContext* context) {
+  enum AVPixelFormat format = layout ? ff_tesela_format_of(layout) : AV_PIX_FMT_NONE;
+  if (format == AV_PIX_FMT_NONE && (!layout || layout->has_planar_twin)) {
+    format = planar_format_of(video, ff_tesela_codec(context));
   }
-  return AV_PIX_FMT_NONE;
+  if (format == AV_PIX_FMT_NONE) {
+    av_log(context, AV_LOG_ERROR, "this FFmpeg has no pixel format for %s\n",
+           layout ? layout->name : "this bit depth");
+    return AVERROR(ENOTSUP);
+  }
+  context->pix_fmt = format;
+  return 0;
 }
 
 static enum AVColorRange range_of(TeselaRange range) {
@@ -93,13 +63,9 @@ static void infer_hevc_colour(const TeselaVideo* video, AVCodecContext* context)
   }
 }
 
-int ff_tesela_export_video(const TeselaVideo* video, AVCodecContext* context) {
-  const enum AVPixelFormat format = pixel_format_of(video, ff_tesela_codec(context));
-  if (format == AV_PIX_FMT_NONE) {
-    av_log(context, AV_LOG_ERROR, "FFmpeg has no pixel format for this bit depth\n");
-    return AVERROR(ENOTSUP);
-  }
-  context->pix_fmt = format;
+int ff_tesela_export_video(const TeselaVideo* video, const TeselaPixelLayout* layout,
+                           AVCodecContext* context) {
+  TRY(choose_format(video, layout, context));
   context->width = video->width;
   context->height = video->height;
   context->coded_width = video->coded_area.width;
@@ -188,10 +154,35 @@ static int copy_planes_scaled_up(const TeselaPicture* picture, AVFrame* frame) {
   return 0;
 }
 
+static int pack_planes(const TeselaPicture* picture, AVFrame* frame) {
+  TRY(av_frame_get_buffer(frame, 0));
+  const int* sizes = frame->linesize;
+  const ptrdiff_t strides[] = {sizes[0], sizes[1], sizes[2], sizes[3]};
+  return tesela_picture_pack(picture, frame->data, strides) == TESELA_OK ? 0 : AVERROR_BUG;
+}
+
+static int export_samples(const AVCodecContext* context, const TeselaPicture* picture,
+                          const AVBufferRef* owner, AVFrame* frame) {
+  const TeselaVideo* video = picture->video;
+  const TeselaPixelLayout* layout = tesela_picture_pixel_layout(picture);
+  if (layout && ff_tesela_format_of(layout) == frame->format) {
+    const bool has_same_planes =
+        layout->has_planar_twin &&
+        ff_tesela_hold_samples_alike(frame->format,
+                                     planar_format_of(video, ff_tesela_codec(context)));
+    // With fewer than 16 bits in a word, there may be padding to put back.
+    if (!has_same_planes || video->luma_depth % 8 != 0) return pack_planes(picture, frame);
+  }
+  const int depth = av_pix_fmt_desc_get(frame->format)->comp[0].depth;
+  const bool is_exact = video->luma_depth == depth &&
+                        (video->chroma == TESELA_CHROMA_GREY || video->chroma_depth == depth);
+  return is_exact ? share_planes(picture, owner, frame) : copy_planes_scaled_up(picture, frame);
+}
+
 int ff_tesela_export_frame(AVCodecContext* context, const TeselaPicture* picture,
                            const AVBufferRef* owner, AVFrame* frame) {
   const TeselaVideo* video = picture->video;
-  TRY(ff_tesela_export_video(video, context));
+  TRY(ff_tesela_export_video(video, tesela_picture_pixel_layout(picture), context));
   frame->format = context->pix_fmt;
   frame->width = video->coded_area.width;
   frame->height = video->coded_area.height;
@@ -216,28 +207,23 @@ int ff_tesela_export_frame(AVCodecContext* context, const TeselaPicture* picture
   }
   frame->pts = picture->pts;
   set_frame_duration(frame, picture->duration);
-
-  const int depth = av_pix_fmt_desc_get(frame->format)->comp[0].depth;
-  const bool is_exact = video->luma_depth == depth &&
-                        (video->chroma == TESELA_CHROMA_GREY || video->chroma_depth == depth);
-  return is_exact ? share_planes(picture, owner, frame) : copy_planes_scaled_up(picture, frame);
+  return export_samples(context, picture, owner, frame);
 }
 
-int ff_tesela_export_reconstruction(const AVCodecContext* context, const TeselaPicture* picture,
+int ff_tesela_export_reconstruction(const TeselaPicture* picture, enum AVPixelFormat format,
                                     AVFrame* frame) {
   av_frame_unref(frame);
-  frame->format = context->pix_fmt;
-  frame->width = context->width;
-  frame->height = context->height;
+  frame->format = format;
+  frame->width = picture->video->width;
+  frame->height = picture->video->height;
   TRY(av_frame_get_buffer(frame, 0));
-  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(frame->format);
-  for (int index = 0; index < format->nb_components; ++index) {
-    const int shift_y = is_chroma_plane(index) ? format->log2_chroma_h : 0;
-    av_image_copy_plane(frame->data[index], frame->linesize[index], picture->planes[index],
-                        (int)picture->strides[index],
-                        av_image_get_linesize(frame->format, frame->width, index),
-                        AV_CEIL_RSHIFT(frame->height, shift_y));
+  const uint8_t* planes[FF_ARRAY_ELEMS(picture->planes)];
+  int strides[FF_ARRAY_ELEMS(planes)];
+  for (size_t index = 0; index < FF_ARRAY_ELEMS(planes); ++index) {
+    planes[index] = picture->planes[index];
+    strides[index] = (int)picture->strides[index];
   }
+  av_image_copy(frame->data, frame->linesize, planes, strides, format, frame->width, frame->height);
   frame->pts = picture->pts;
   frame->pict_type = ff_tesela_picture_type(picture->type);
   return 0;

@@ -2,10 +2,11 @@
 #pragma once
 
 #include <libavcodec/avcodec.h>
-#include <tesela/tesela.h>
+#include <tesela/pixel_layout.h>
 
-/// Sets what FFmpeg's own decoder sets on its context for a sequence.
-int ff_tesela_export_video(const TeselaVideo* video, AVCodecContext* context);
+/// Sets what FFmpeg's own decoder sets on its context for a sequence. `layout` may be NULL.
+int ff_tesela_export_video(const TeselaVideo* video, const TeselaPixelLayout* layout,
+                           AVCodecContext* context);
 
 /// Gives the frame the picture's samples and basic properties, and updates the context. `owner`
 /// keeps the picture alive; the frame takes its own references to it.
@@ -13,5 +14,5 @@ int ff_tesela_export_frame(AVCodecContext* context, const TeselaPicture* picture
                            const AVBufferRef* owner, AVFrame* frame);
 
 /// Makes the frame a copy of a picture that an encoder has reconstructed.
-int ff_tesela_export_reconstruction(const AVCodecContext* context, const TeselaPicture* picture,
+int ff_tesela_export_reconstruction(const TeselaPicture* picture, enum AVPixelFormat format,
                                     AVFrame* frame);

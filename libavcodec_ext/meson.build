@@ -22,6 +22,7 @@ if version_header != ''
     'hdr_vivid.c',
     'packet_history.c',
     'pending_frames.c',
+    'pixel_formats.c',
     'plugin/mailbox.c',
     'plugin/module.c',
     'plugin/tags.c',

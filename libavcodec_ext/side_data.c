@@ -8,6 +8,7 @@
 #include "colour_volume.h"
 #include "common.h"
 #include "film_grain.h"
+#include "pixel_formats.h"
 #include TESELA_METADATA_HEADER
 
 typedef enum Notice {
@@ -213,7 +214,9 @@ static int import_regions(AVCodecContext* context, const AVFrameSideData* source
   const size_t count = source->size / step;
   av_fast_malloc(&store->regions, &store->region_capacity, count * sizeof(TeselaRegion));
   if (!store->regions) return AVERROR(ENOMEM);
-  const int range = 51 + 6 * (av_pix_fmt_desc_get(context->pix_fmt)->comp[0].depth - 8);
+  const enum AVPixelFormat coded =
+      ff_tesela_converted_format(context->pix_fmt, ff_tesela_codec(context));
+  const int range = 51 + 6 * (av_pix_fmt_desc_get(coded)->comp[0].depth - 8);
   for (size_t i = 0; i < count; ++i) {
     memcpy(&region, source->data + i * step, sizeof(region));
     store->regions[i] =

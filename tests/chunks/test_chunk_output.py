@@ -153,7 +153,7 @@ def test_a_pixel_format_is_not_replaced_in_silence(film, tmp_path):
     log = chunks(film, tmp_path / "out.mkv", "",
                  "-preset ultrafast -pix_fmt yuva420p -b:v 200k -profile:v main10")
     assert "ambiguous" not in log
-    assert log.count("Incompatible pixel format 'yuva420p'") == 1
+    assert log.count("cannot hold yuva420p, so alpha is dropped") == 1
 
 
 @pytest.mark.parametrize("options, cause", [

@@ -2,11 +2,12 @@
 
 import re
 import zlib
-from bisect import bisect_right
 from collections import defaultdict
-from itertools import accumulate, product
+from itertools import product
 from types import SimpleNamespace
 
+import layout_oracle
+from entropy_oracle import Distribution, Stream, log2
 from tools import ROOT
 
 PAGE = (ROOT / "docs/format-bounded.md").read_text().replace("−", "-")
@@ -15,8 +16,6 @@ CAUSAL, SIZES, AROUND = (
     for line in re.findall(r"^\| (?:Causal|Sizes|Around) \|.*", PAGE, re.MULTILINE))
 RARITIES = [list(map(int, row.split(","))) for row in re.findall(
     r"{(.*)}", (ROOT / "core/bounded/trained_distributions.inc").read_text())]
-RUN_BITS = [0] * 16 + [2, 2, 2, 2, 3, 3, 3, 3, 5, 5, 6, 6, 7, 7, 9, 16]
-RUNS = [0, *accumulate(1 << bits for bits in RUN_BITS[:-1])]
 LUMA = [[0, 0, 0, 64, 0, 0, 0, 0], [-1, 4, -10, 58, 17, -5, 1, 0],
         [-1, 4, -11, 40, 40, -11, 4, -1], [0, 1, -5, 17, 58, -10, 4, -1]]
 CHROMA = [[0, 64, 0, 0], [-2, 58, 10, -2], [-4, 54, 16, -2], [-6, 46, 28, -4], [-4, 36, 36, -4],
@@ -35,105 +34,13 @@ def wrap(value, bits):
     return (value + (1 << bits - 1)) % (1 << bits) - (1 << bits - 1)
 
 
-def log2(value):
-    return value.bit_length() - 1
-
-
 def finished(rows):
     return lambda x, y: rows[clip(y, 0, len(rows) - 1)][clip(x, 0, len(rows[0]) - 1)]
 
 
-class Stream:
-    def __init__(self, data, models):
-        self.states = [int.from_bytes(data[at:at + 5], "little") for at in range(0, 40, 5)]
-        self.words = [data[at] | data[at + 1] << 8 for at in range(len(data) - 2, 39, -2)]
-        self.models, self.lane = models, 0
-
-    def slot(self):
-        return self.states[self.lane] % 32768
-
-    def take(self, start, size):
-        state = size * (self.states[self.lane] >> 15) + self.slot() - start
-        self.states[self.lane] = state << 16 | self.words.pop() if state < 1 << 24 else state
-
-    def bits(self, count):
-        if count > 15:
-            return self.bits(15) | self.bits(count - 15) << 15
-        value = self.slot() >> 15 - count
-        self.take(value << 15 - count, 1 << 15 - count)
-        return value
-
-    def flag(self, *name):
-        p, n = self.models.get(name, (32768, 0))
-        split, k = p >> 1 | 1, log2(n + 2)
-        value = self.slot() >= split
-        self.take(*((split, 32768 - split) if value else (0, split)))
-        self.models[name] = p - (p >> k) if value else p + (65535 - p >> k), min(n + 1, 62)
-        return value
-
-    def number(self, *name):
-        count = 0
-        while count < 17 and self.flag(*name, count):
-            count += 1
-        return (1 << count) - 1 + self.bits(count)
-
-    def signed(self, *name):
-        size = self.number(*name)
-        return -size if size and self.bits(1) else size
-
-    def extra_bits(self, symbol, shift):
-        run = symbol - 32 if symbol >= 32 else 31 - symbol
-        size = min(RUNS[run] << shift, 65536) + self.bits(min(RUN_BITS[run] + shift, 16))
-        return size if symbol >= 32 else -1 - size
-
-
-def symbol_of(error, shift):
-    run = bisect_right(RUNS, (error if error >= 0 else -1 - error) >> shift) - 1
-    return 32 + run if error >= 0 else 31 - run
-
-
-class Distribution:
-    def __init__(self, weight, rarities):
-        eighths = [256, 235, 215, 197, 181, 166, 152, 140]
-        self.counts = [weight * eighths[rarity % 8] >> rarity // 8 for rarity in rarities]
-        self.draw, self.period = 0, 4
-        self.refresh()
-
-    def refresh(self):
-        sums = [0, *accumulate(self.counts)]
-        factor = (32704 << 32) // sums[64]
-        self.start = [symbol + (factor * sums[symbol] >> 32) for symbol in range(64)] + [32768]
-        if sums[64] > 1 << 21:
-            self.counts = [count // 2 for count in self.counts]
-        self.left = self.period = min(self.period + self.period // 2, 256)
-
-    def at(self, point):
-        return bisect_right(self.start, point) - 1
-
-    def learn(self, symbol):
-        self.counts[symbol] += 256
-        self.left -= 1
-        if self.left == 0:
-            self.refresh()
-
-    def clipped_error(self, stream, shift, below, above):
-        (down, piles_down), (up, piles_up), start = below, above, self.start
-        if down == up == 0:
-            return 0
-        first, last = symbol_of(piles_down - down, shift), symbol_of(up - piles_up, shift)
-        origin = 0 if piles_down else start[first]
-        total = (32768 if piles_up else start[last + 1]) - origin
-        symbol = self.at(origin + ((stream.slot() + 1) * total - 1 >> 15))
-        a, b = ((0, start[first]) if symbol < first else
-                (start[last + 1], 32768) if symbol > last else start[symbol:symbol + 2])
-        low, high = ((end - origin << 15) // total for end in (a, b))
-        stream.take(low, high - low)
-        if first <= symbol <= last:
-            self.learn(symbol)
-            return stream.extra_bits(symbol, shift)
-        self.draw = (self.draw + 40503) % 65536
-        self.learn(self.at(a + (self.draw * (b - a) >> 16)))
-        return -down if symbol < first else up
+def added(rows, sign, others):
+    return [[wrap(a + sign * b, 16) for a, b in zip(row, other, strict=True)]
+            for row, other in zip(rows, others, strict=True)]
 
 
 class Growing:
@@ -161,7 +68,7 @@ class Plane:
 
     def __init__(self, head, index, width, height):
         self.head, self.index, self.width, self.height = head, index, width, height
-        self.values = []
+        self.shift, self.values, self.basis = head.shifts[index], [], 0
         self.low = self.high = self.piles_low = self.piles_high = self.tolerance = 0
         self.modes = defaultdict(lambda: 5)
         self.filters = defaultdict(lambda: defaultdict(int))
@@ -176,8 +83,11 @@ class Plane:
                 gap += change
                 value += gap
                 self.values.append(value)
+        if self.head.has_differences and self.index in (1, 2):
+            self.basis = stream.bits(2)
         if stream.bits(1):
-            self.low, self.high = (stream.bits(self.head.depth) - self.head.half for _ in "lh")
+            depth = 16 if self.basis else self.head.depth
+            self.low, self.high = (stream.bits(depth) - (1 << depth - 1) for _ in "lh")
             self.piles_low, self.piles_high = stream.bits(1), stream.bits(1)
             self.tolerance = stream.number("count")
 
@@ -207,15 +117,17 @@ class Plane:
                 mode = node - 32
             self.modes[x, y] = mode
 
-    def list_taps(self, guides, moved):
+    def list_taps(self, guides, moved, green):
         head, hints = self.head, AROUND[:4 if self.head.wide_scale else 1]
         scale = [(self.sizes, SIZES[:8 if head.wide_scale else 4], False)]
         scale += [(sizes, hints, False) for _, sizes in guides]
         prediction = [(self.levels, CAUSAL[:head.own_pairs], True)]
-        prediction += [(errors, AROUND[:head.guide_pairs], False) for errors, _ in guides]
+        prediction += [(guide, AROUND[:head.guide_pairs], head.is_mosaic) for guide, _ in guides]
         self.first_moved_tap = 2 * sum(len(pairs) for _, pairs, _ in prediction)
         prediction += [(plane, AROUND[:head.farther_pairs if r else head.nearest_pairs], True)
                        for r, plane in enumerate(moved)]
+        if green:
+            prediction.append((green, AROUND[:head.guide_pairs], True))
         if moved:
             scale.append((self.last_sizes, hints, False))
         if len(moved) > 1:
@@ -326,11 +238,7 @@ class Plane:
         else:
             hint = self.companions[0].errors[y][x] if self.companions else 0
             p = clip(median + hint, self.low, self.high)
-            octave = (abs(w - c) + abs(n - c)).bit_length()
-            sides = ([(p - self.low, self.piles_low), (self.high - p, self.piles_high)]
-                     if self.head.clips else [(65536, 0)] * 2)
-            error = self.misses[octave].clipped_error(stream, max(octave - 9, 0), *sides)
-            level = clip(p + error, self.low, self.high)
+            level = self.missed(stream, p, abs(w - c) + abs(n - c))
         for memory in memories:
             if memory[0] == level:
                 memory[2] = min(memory[2] + 1, 3)
@@ -338,10 +246,30 @@ class Plane:
                 memory[0], memory[2] = memory[0] if memory[2] == 3 else level, 1
         self.put(x, y, level, level - median, 4 * abs(level - median))
 
+    def doubled(self, stream, x, y):
+        w, n, c, b = (self.levels(x + dx, y + dy)
+                      for dx, dy in ((-1, 0), (0, -1), (-1, -1), (2, -1)))
+        level = p = w if x % 2 else n
+        if x % 2 == y % 2 == 0 or not stream.flag("double", self.index, x % 2, y % 2, w == c,
+                                                  n == c):
+            quarters = 3 * (w + n) - 2 * c + int((b - n) / 2)
+            for u in self.moved[:1]:
+                quarters += 2 * u(x, y) - u(x - 1, y) - u(x, y - 1)
+            p = clip(quarters + 2 >> 2, self.low, self.high)
+            level = self.missed(stream, p, min(abs(w - c) + abs(n - c) + abs(b - n), 65535))
+        self.put(x, y, level, level - p, 4 * abs(level - p))
+
+    def missed(self, stream, p, contrast):
+        octave = contrast.bit_length()
+        sides = ([(p - self.low, self.piles_low), (self.high - p, self.piles_high)]
+                 if self.head.clips else [(65536, 0)] * 2)
+        error = self.misses[octave].clipped_error(stream, max(octave - 9, 0), *sides)
+        return clip(p + error, self.low, self.high)
+
     def unfitted(self, stream, mode, x, y):
         left = self.levels(x - 1, y)
         if mode == 4:
-            self.recalled(stream, x, y)
+            (self.doubled if self.basis == 2 else self.recalled)(stream, x, y)
         elif mode == 3:
             level = min(self.low + stream.bits((self.high - self.low).bit_length()), self.high)
             self.put(x, y, level, 0, 4 * abs(level - left))
@@ -370,40 +298,49 @@ class Plane:
                 self.levels.copied = self.sizes.copied = 8 * column + 8
         stream.lane = 0
 
-    def read(self, stream, guides, moved_samples):
+    def levels_of(self, rows):
+        return [list(map(self.level_of, row)) for row in rows]
+
+    def read(self, stream, guides, moved_samples, first, green):
         self.read_values(stream)
-        self.moved = [finished([list(map(self.level_of, row)) for row in rows])
-                      for rows in moved_samples]
-        self.companions = [guide for guide in guides if guide.index or not self.shift[0]]
+        self.moved_rows = list(map(self.levels_of, moved_samples))
+        if self.basis:
+            self.moved_rows = [added(own, -1, other) for own, other in
+                               zip(self.moved_rows, first.moved_rows, strict=True)]
+        self.moved = list(map(finished, self.moved_rows))
+        whole = [guide for guide in guides if guide.shift == self.shift]
+        self.companions = whole[:2]
         self.levels = Growing(self.width, self.height, self.low + self.high >> 1)
         self.sizes = Growing(self.width, self.height, 0)
         self.errors = [[0] * self.width for _ in range(self.height)]
-        self.list_taps([[finished(rows if guide in self.companions else self.reduced(rows))
-                         for rows in (guide.errors, guide.sizes.rows)] for guide in guides],
-                       self.moved)
+        self.list_taps([[finished(rows if guide in whole else self.reduced(rows))
+                         for rows in (guide.levels.rows if self.head.is_mosaic else guide.errors,
+                                      guide.sizes.rows)] for guide in guides],
+                       self.moved, green and finished(first.levels_of(green)))
         self.read_modes(stream)
         self.read_filters(stream)
         self.read_samples(stream)
         self.last_sizes = finished(self.sizes.rows)
-        return [list(map(self.sample_of, row)) for row in self.levels.rows]
-
-    @property
-    def shift(self):
-        return self.head.shifts[self.index]
+        rows = added(self.levels.rows, 1, first.levels.rows) if self.basis else self.levels.rows
+        if self.head.is_mosaic:
+            self.levels = finished(rows)
+            self.levels.rows = rows
+        return [list(map(self.sample_of, row)) for row in rows]
 
     def reduced(self, rows):
-        full, down = finished(rows), self.shift[1]
-        return [[sat(sum(full(2 * x + dx, (y << down) + dy) for dx in (0, 1) for dy in (0, down))
-                     >> 1) for x in range(self.width)] for y in range(self.height)]
+        full, (across, down) = finished(rows), self.shift
+        covered = list(product(range(1 << across), range(1 << down)))
+        return [[sat(2 * sum(full((x << across) + dx, (y << down) + dy) for dx, dy in covered)
+                     >> across + down) for x in range(self.width)] for y in range(self.height)]
 
     def move(self, reference, top, vectors):
         (sub_x, sub_y), depth, source = self.shift, self.head.depth, finished(reference)
-        filters, bits = (CHROMA, 3) if sub_x else (LUMA, 2)
+        filters, bits = (CHROMA, 3) if sub_x or sub_y else (LUMA, 2)
         before = len(filters[0]) // 2 - 1
 
         def predict(x, y):
             across, down = vectors[(x << sub_x) // 16, (y << sub_y) // 16]
-            down <<= sub_x - sub_y
+            across, down = across << bits - 2 >> sub_x, down << bits - 2 >> sub_y
             x, y = x + (across >> bits), top + y + (down >> bits)
             if depth > 12:
                 return source(x, y)
@@ -437,26 +374,25 @@ def read_motion(stream, references, columns, rows):
 
 
 def read_header(payload):
-    bits = iter("".join(f"{byte:08b}" for byte in payload))
-
-    def u(count):
-        return int("0" + "".join(next(bits) for _ in range(count)), 2)
-
-    def ue():
-        zeros = 0
-        while not u(1):
-            zeros += 1
-        return (1 << zeros) - 1 + u(zeros)
-
-    assert (u(8), ue()) == (1, 0)
-    width, height, chroma = ue() + 1, ue() + 1, u(2)
-    planes = 3 + u(1) if chroma else 1
+    u, ue = layout_oracle.bit_readers(payload)
+    version, flags, width, height = u(8), ue(), ue() + 1, ue() + 1
+    assert version == 1 and flags < 4
+    if flags & 1:
+        layout = layout_oracle.Layout(u, ue, width, height)
+        width, height, chroma, components, depth = layout.coded_format()
+    else:
+        layout, chroma = None, u(2)
+        components, depth = 3 + u(1) if chroma else 1, ue() + 8
     head = SimpleNamespace(
-        width=width, height=height, depth=ue() + 8, slices=ue() + 1, max_references=ue(),
+        width=width, height=height, depth=depth, slices=ue() + 1, max_references=ue(),
         own_pairs=ue() + 3, guide_pairs=ue() + 1, nearest_pairs=ue() + 1, farther_pairs=ue() + 1,
-        wide_scale=u(1), clips=u(1))
-    head.half = 1 << head.depth - 1
-    head.shifts = [(0, 0), *[(int(chroma < 3), int(chroma == 1))] * 2, (0, 0)][:planes]
+        wide_scale=u(1), clips=u(1), half=1 << depth - 1, layout=layout, has_differences=flags & 2,
+        is_mosaic=bool(layout and layout.is_mosaic))
+    head.shifts = [(0, 0), *[layout_oracle.SHIFTS[chroma]] * 2, (0, 0)][:components]
+    head.guides = [[], [0], [1, 0], [2, 1, 0] if head.is_mosaic else [0]][:components]
+    if layout and layout.has_singles:
+        head.shifts *= 2
+        head.guides += [[plane] for plane in range(components)]
     return head
 
 
@@ -465,9 +401,9 @@ class Slice:
         rows = (head.height + 15) // 16
         top, bottom = (16 * (rows * at // head.slices) for at in (index, index + 1))
         self.blocks, self.top = ((head.width + 15) // 16, (bottom - top) // 16), top
-        self.models = {}
-        self.planes = [Plane(head, plane, head.width + sub_x >> sub_x,
-                             min(bottom, head.height) - top + sub_y >> sub_y)
+        self.head, self.models = head, {}
+        self.planes = [Plane(head, plane, -(-head.width >> sub_x),
+                             -(top - min(bottom, head.height) >> sub_y))
                        for plane, (sub_x, sub_y) in enumerate(head.shifts)]
 
     def read(self, body, earlier, picture):
@@ -480,21 +416,24 @@ class Slice:
                 continue
             moved = [plane.move(earlier[-1 - r][index], top, vectors)
                      for r, vectors in enumerate(motion)]
-            guides = [self.planes[guide] for guide in ([], [0], [1, 0], [0])[index]]
-            picture[index] += plane.read(stream, guides, moved)
+            guides = [self.planes[guide] for guide in self.head.guides[index]]
+            green = (plane.move(earlier[-1][int(index == 0)], top, motion[0])
+                     if self.head.is_mosaic and motion else None)
+            picture[index] += plane.read(stream, guides, moved, self.planes[0], green)
         assert body[0] & 1 or (stream.states == [1 << 24] * 8 and not stream.words)
 
 
 def decode(packets):
-    """All samples, in FFmpeg's order. Units before a picture must be shorter than 64 bytes."""
-    pictures = []
+    """The bytes of all pictures, as FFmpeg's rawvideo has them."""
+    pictures, output = [], b""
     for whole in packets:
-        packet = whole
-        while packet[0] & 0x80:
-            unit, packet = packet[1:1 + packet[0] % 64], packet[1 + packet[0] % 64:]
-            if unit[0] == 4:
-                head = read_header(unit[1:])
-                slices = [Slice(head, index) for index in range(head.slices)]
+        units, packet = layout_oracle.split_units(whole)
+        if 4 in units:
+            head = read_header(units[4])
+            slices = [Slice(head, index) for index in range(head.slices)]
+        if 26 in units:
+            head.layout = layout_oracle.Layout(*layout_oracle.bit_readers(units[26]), head.width,
+                                               head.height)
         assert zlib.crc32(whole[:1 - len(packet)]) == int.from_bytes(packet[1:5], "big")
         picture, rest = [[] for _ in head.shifts], packet[5:]
         for index, state in enumerate(slices):
@@ -504,4 +443,7 @@ def decode(packets):
             assert int.from_bytes(body[1:3], "big") == len(pictures)
             state.read(body, pictures, picture)
         pictures.append(picture)
-    return [sample for picture in pictures for plane in picture for row in plane for sample in row]
+        output += head.layout.pack(picture, units) if head.layout else b"".join(
+            sample.to_bytes((head.depth + 7) // 8, "little")
+            for plane in picture for row in plane for sample in row)
+    return output

@@ -9,7 +9,7 @@ import pytest
 from metadata import stream_with_metadata
 from tools import (CODECS, IS_FFMPEG_5, PROGRAMS, ROUTE, STOCK, TESELA, both_codecs, checksums,
                    complaints, decode_ours, decode_stock, encode, ffmpeg, frame_properties, probe,
-                   refuses_format, run, source)
+                   run, source)
 
 
 def decoder_of(codec):
@@ -147,8 +147,8 @@ def test_lossless_keeps_packed_formats(tmp_path, codec, pixels):
 
 def test_hevc_does_not_claim_to_hold_16_bits():
     done = ffmpeg(source(filters="format=gray16le"), f"-c:v {TESELA} -lossless 1",
-                  "-pix_fmt +gray16le -f null -", check=False)
-    assert refuses_format(done, "gray16le")
+                  "-pix_fmt +gray16le -f null -")
+    assert "not lossless: HEVC cannot hold gray16le, so 16 bits are rounded to 12" in done.log
 
 
 @both_codecs

@@ -12,6 +12,9 @@ FORMATS = ["gray", "gray14le", "gray16le", "yuv420p", "yuv422p10le", "yuv444p12l
            "yuv444p16le", "gbrp", "gbrp16le", "gbrap", "gbrap12le", "yuva420p", "yuva422p10le",
            "yuva444p16le"]
 
+# Grain in luma alone, so that the planes of RGB go together.
+GRAIN = "scale=32:16,gblur=sigma=3,noise=c0s=20:c0f=t"
+
 
 def bounded(path, options="-lossless 1", video=None):
     return encode(path, options, video, codec="tesela")
@@ -21,20 +24,20 @@ def samples(*parts):
     return np.frombuffer(ffmpeg(*parts, "-f rawvideo -").stdout, np.uint8).astype(int)
 
 
+def assert_oracle_agrees(path):
+    data = path.read_bytes()
+    packets = [data[int(packet["pos"]):][:int(packet["size"])]
+               for packet in probe(path, "packets", env=ROUTE)]
+    decoded = ffmpeg("-i", path, "-fps_mode passthrough -f rawvideo -").stdout
+    assert bounded_oracle.decode(packets) == decoded
+
+
 @pytest.mark.parametrize("pixel_format", FORMATS)
 def test_every_format_is_exact(tmp_path, pixel_format):
     video = source(frames=4, filters=f"format=gbrap,noise=c3s=20,scale=83:37,format={pixel_format}")
     path = bounded(tmp_path / "v.mkv", "-lossless 1 -tesela-params hash=1", video)
     assert probe(path, "streams", env=ROUTE)[0]["pix_fmt"] == pixel_format
     assert checksums("-err_detect crccheck -i", path) == checksums(video)
-
-
-@pytest.mark.parametrize("packed", ["uyvy422", "bgr0", "rgb24", "rgba", "nv12", "rgb48le"])
-def test_packed_input_is_exact(tmp_path, packed):
-    video = source(frames=2, filters=f"format={packed}")
-    shown = f"-pix_fmt {'rgb24' if packed == 'bgr0' else packed}"
-    path = bounded(tmp_path / "v.nut", video=video)
-    assert checksums("-i", path, shown) == checksums(video, shown)
 
 
 @pytest.mark.parametrize("suffix", ["mp4", "mov", "nut", "avi"])
@@ -60,16 +63,27 @@ def test_max_error_is_reached_and_never_exceeded(tmp_path):
     ("scale=200:64,noise=alls=3:allf=t,trim=end_frame=2", "gray", "-lossless 1 -preset veryfast"),
     ("format=yuv444p16le,scale=33:17", "yuv444p16le", "-lossless 1 -preset slower"),
     ("crop=40:32:120:0,loop=1:1:1", "yuv420p", "-lossless 1 -slices 2 -preset ultrafast"),
+    ("scale=37:21", "yuv410p", "-lossless 1 -slices 2 -preset veryfast"),
+    ("scale=37:13", "yuv411p", "-max_error 1 -preset veryfast"),
+    ("scale=21:13", "yuv440p10le", "-lossless 1 -preset veryfast"),
+    ("scale=21:9", "ya16be", "-lossless 1 -preset ultrafast"),
+    ("scale=22:10,format=yuv420p", "p010le", "-lossless 1 -preset ultrafast"),
+    ("scale=21:9", "monow", "-lossless 1"),
+    ("scale=21:9,format=rgb24,scale", "pal8", "-lossless 1 -g 3"),
+    ("scale=12:9", "gbrapf32le", "-lossless 1 -preset ultrafast -g 3"),
+    (f"{GRAIN},format=yuv420p", "bgr0", "-lossless 1"),
+    (f"{GRAIN},format=yuv444p", "rgb24", "-lossless 1 -preset ultrafast"),
 ])
 def test_a_decoder_written_from_the_docs_agrees(tmp_path, picture, pixel_format, options):
     video = ["-f", "lavfi", "-i", f"testsrc2=s=176x144:d=0.2,{picture},format={pixel_format}"]
-    path = bounded(tmp_path / "v.nut", options, video)
-    data = path.read_bytes()
-    packets = [data[int(packet["pos"]):][:int(packet["size"])]
-               for packet in probe(path, "packets", env=ROUTE)]
-    decoded = ffmpeg("-i", path, "-fps_mode passthrough -f rawvideo -").stdout
-    sample = np.uint16 if pixel_format.endswith("le") else np.uint8
-    assert bounded_oracle.decode(packets) == np.frombuffer(decoded, sample).tolist()
+    assert_oracle_agrees(bounded(tmp_path / "v.nut", options, video))
+
+
+@pytest.mark.parametrize("pixel_format", ["bayer_rggb8", "bayer_gbrg16be", "grayf32be", "rgb4"])
+def test_that_decoder_agrees_on_what_ffmpeg_cannot_convert_to(tmp_path, pixel_format):
+    ffmpeg(source("128x32", 4, "format=gray"), "-f rawvideo", tmp_path / "raw")
+    video = f"-f rawvideo -pix_fmt {pixel_format} -s 31x19 -t 0.12 -i {tmp_path}/raw".split()
+    assert_oracle_agrees(bounded(tmp_path / "v.nut", "-lossless 1 -preset veryfast", video))
 
 
 def test_bytes_do_not_depend_on_the_machine(tmp_path):
@@ -133,8 +147,6 @@ def test_regions_of_interest_get_one_warning():
 
 
 @pytest.mark.parametrize("options, message", [
-    ("-pix_fmt yuva420p", "alpha.*-lossless 1 or -max_error"),
-    ("-pix_fmt gbrp16le -crf 20", "more than 12 bits.*-lossless 1 or -max_error"),
     ("-lossless 1 -refs 5", "refs accepts 1 to 4"),
     ("-lossless 1 -slices 10", "slices accepts at most 9"),
 ])

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from lib.options_doc import options, with_current_tables
-from tools import (BUILD, ROOT, TESELA, both_codecs, complaints, encode, ffmpeg, refuses_format,
+from tools import (BUILD, ROOT, TESELA, both_codecs, complaints, encode, ffmpeg,
                    run, source, unsanitized)
 
 LIBRARY = BUILD / "core/libtesela.so"
@@ -188,12 +188,6 @@ def test_ffmpeg_itself_knows_the_range_of_numbers(name):
 def test_an_odd_420_size_gets_advice():
     (message,) = refusal("-pix_fmt yuv420p", source(filters="scale=127:127"))
     assert "127x127" in message and "Pad or crop" in message
-
-
-def test_an_unsupported_pixel_format_is_refused_by_name():
-    done = ffmpeg(source(filters="format=yuv410p"), f"-c:v {TESELA} -pix_fmt +yuv410p -f null -",
-                  check=False)
-    assert refuses_format(done, "yuv410p")
 
 
 @pytest.mark.parametrize("text, words", [

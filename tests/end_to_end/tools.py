@@ -70,13 +70,9 @@ def source(size="176x144", frames=10, filters="null"):
 
 
 def complaints(done):
-    """All messages but the scaler's remarks on the pixel formats that tests ask for."""
-    return [line for line in done.log.splitlines() if not line.startswith("[swscaler")]
-
-
-def refuses_format(done, name):
-    words = f"{name} is invalid or not" if IS_FFMPEG_5 else f"Incompatible pixel format '{name}'"
-    return done.failed and words in done.log
+    """All messages but remarks on the pixel formats and the raw files that tests ask for."""
+    return [line for line in done.log.splitlines()
+            if not line.startswith("[swscaler") and "Estimating duration" not in line]
 
 
 def encode(path, options="", video=None, codec=TESELA):
