@@ -12,7 +12,7 @@
 namespace tesela {
 namespace {
 
-/// Floats and XYZ pass through integers of this depth.
+/// Floats, XYZ and samples of 32 bits pass through integers of this depth.
 constexpr int kWorkingDepth = 16;
 constexpr float kWorkingPeak = (1 << kWorkingDepth) - 1;
 
@@ -106,7 +106,9 @@ int Converter::sample(int plane, int x, int y) const {
 
 /// That of the values in a row for `plane`, before they are stored.
 int Converter::depth_of(int plane) const {
-  if (layout_.is_float || layout_.model == PixelModel::xyz) return kWorkingDepth;
+  if (layout_.is_float || layout_.has_32_bits() || layout_.model == PixelModel::xyz) {
+    return kWorkingDepth;
+  }
   if (layout_.has_palette()) return 8;
   if (layout_.is_mosaic()) return layout_.components[0].depth;
   return layout_.components[layout_.model == PixelModel::rgb ? (plane + 1) % 3 : plane].depth;
@@ -172,7 +174,7 @@ void Converter::look_up(const uint8_t* palette, int plane, int y, Row row) const
 }
 
 void Converter::quantise_floats(int plane, int y, Row row) const {
-  const bool has_singles = layout_.has_singles();
+  const bool has_singles = layout_.has_32_bits();
   const uint16_t* high = unpacked_.plane<uint16_t>(plane).row(y);
   const uint16_t* low = unpacked_.plane<uint16_t>(plane + (has_singles ? layout_.count : 0)).row(y);
   for (size_t x = 0; x < row.size(); ++x) {

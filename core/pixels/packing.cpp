@@ -17,7 +17,7 @@ using RowOfSamples = std::array<uint32_t, kMaxPictureSide>;
 PictureFormat coded_format(const PixelLayout& layout, int width, int height) {
   const int depth = clip(layout.greatest_depth(), 8, 16);
   if (!layout.is_mosaic()) {
-    return {width, height, layout.chroma, depth, depth, layout.has_alpha(), layout.has_singles()};
+    return {width, height, layout.chroma, depth, depth, layout.has_alpha(), layout.has_32_bits()};
   }
   return {.width = divide_up(width, 2),
           .height = divide_up(height, 2),
@@ -90,7 +90,7 @@ void Packing::unpack_row(const uint8_t* row, int component, int y, std::span<uin
   const Component& place = layout_.components[component];
   const int plane = coded_plane(component);
   const int count = static_cast<int>(scratch.size());
-  if (!layout_.is_float && !layout_.is_mosaic()) {
+  if (!layout_.is_float && !layout_.is_mosaic() && !format_.has_low_halves) {
     read_component(row, place, layout_.is_big_endian,
                    std::span(picture.plane<Pixel>(plane).row(y), count));
     return;
@@ -115,7 +115,7 @@ void Packing::unpack_row(const uint8_t* row, int component, int y, std::span<uin
   }
   Pixel* low = picture.plane<Pixel>(plane + layout_.count).row(y);
   for (int x = 0; x < count; ++x) {
-    const uint32_t ordered = ordered_of_float(in[x], 32);
+    const uint32_t ordered = layout_.is_float ? ordered_of_float(in[x], 32) : in[x];
     high[x] = static_cast<Pixel>(ordered >> 16);
     low[x] = static_cast<Pixel>(ordered);
   }
@@ -151,19 +151,20 @@ void Packing::pack_row(const Picture& picture, const Supplement& supplement, int
     }
   } else if (layout_.has_palette()) {
     for (int x = 0; x < count; ++x) out[x] = supplement.index_of_rank[in[x] % kPaletteSize];
-  } else if (!layout_.is_float) {
+  } else if (!layout_.is_float && !format_.has_low_halves) {
     write_component(std::span(in, count), place, layout_.is_big_endian, row);
     return;
   } else if (!format_.has_low_halves) {
     for (int x = 0; x < count; ++x) out[x] = float_of_ordered(in[x], 16);
   } else if (const std::vector<uint32_t>& table = supplement.tables[plane]; !table.empty()) {
     const size_t last = table.size() - 1;
-    for (int x = 0; x < count; ++x) {
-      out[x] = float_of_ordered(table[std::min<size_t>(in[x], last)], 32);
-    }
+    for (int x = 0; x < count; ++x) out[x] = table[std::min<size_t>(in[x], last)];
   } else {
     const Pixel* low = picture.plane<Pixel>(plane + layout_.count).row(y);
-    for (int x = 0; x < count; ++x) out[x] = float_of_ordered(uint32_t{in[x]} << 16 | low[x], 32);
+    for (int x = 0; x < count; ++x) out[x] = uint32_t{in[x]} << 16 | low[x];
+  }
+  if (layout_.is_float && format_.has_low_halves) {
+    for (int x = 0; x < count; ++x) out[x] = float_of_ordered(out[x], 32);
   }
   write_component<uint32_t>(scratch, place, layout_.is_big_endian, row);
 }

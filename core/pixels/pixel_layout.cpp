@@ -20,7 +20,7 @@ void describe_name(FieldCoder& io, std::string& name) {
   }
 }
 
-void describe(FieldCoder& io, Component& component, bool is_float) {
+void describe(FieldCoder& io, Component& component) {
   io.bits("plane", component.plane, 2);
   io.ue("word_size", component.word_size, {1, 4});
   io.ue("per_word", component.per_word, {1, 8});
@@ -31,7 +31,7 @@ void describe(FieldCoder& io, Component& component, bool is_float) {
   io.ue("offset", component.offset, {0, component.step - component.word_size});
   const int word_bits = 8 * component.word_size;
   const int share = word_bits / component.per_word;
-  io.ue("depth", component.depth, {1, std::min(share, is_float ? 32 : 16)});
+  io.ue("depth", component.depth, {1, share});
   io.ue("shift", component.shift, {word_bits - share, word_bits - component.depth});
 }
 
@@ -45,15 +45,17 @@ void check_model(FieldCoder& io, const PixelLayout& layout) {
   }
   io.require(!layout.has_palette() || (first.plane == 0 && first.depth <= 8),
              "the indices of a palette lie in plane 0, and have at most 8 bits");
-  io.require(!layout.is_float || layout.model == PixelModel::rgb ||
+  const bool is_wide = layout.is_float || layout.greatest_depth() > 16;
+  io.require(!is_wide || layout.model == PixelModel::rgb ||
                  (layout.model == PixelModel::yuv && layout.chroma == ChromaFormat::grey),
-             "floats must be grey or RGB");
+             "floats, and integers of more than 16 bits, must be grey or RGB");
 
   const PictureFormat shape{.chroma = layout.chroma};
   for (int index = 0; index < layout.count; ++index) {
     const Component& component = layout.components[index];
-    io.require(!layout.is_float || (component.depth == first.depth && first.depth % 16 == 0),
-               "floats have 16 or 32 bits, the same in all components");
+    io.require(!is_wide || (component.depth == first.depth && first.depth % 16 == 0),
+               "floats have 16 or 32 bits, and integers 1 to 16 or 32; floats, and components of "
+               "32 bits, go only with their like");
     for (int other = 0; other < index; ++other) {
       io.require(component.plane != layout.components[other].plane ||
                      shape.shift_y(index) == shape.shift_y(other),
@@ -77,7 +79,7 @@ void describe(FieldCoder& io, PixelLayout& layout) {
   layout.count =
       (layout.chroma == ChromaFormat::grey ? 1 : 3) + io.choice("has_alpha", layout.has_alpha());
   for (Component& component : std::span(layout.components).first(layout.count)) {
-    describe(io, component, layout.is_float);
+    describe(io, component);
   }
   check_model(io, layout);
 }

@@ -46,9 +46,9 @@ struct PixelLayout {
   }
   bool has_palette() const { return model == PixelModel::palette; }
   bool has_alpha() const { return count % 2 == 0; }
-  bool has_singles() const { return components[0].depth == 32; }
+  bool has_32_bits() const { return components[0].depth == 32; }
   /// Whether coded samples can stand for entries of a table.
-  bool has_tables() const { return has_palette() || has_singles(); }
+  bool has_tables() const { return has_palette() || has_32_bits(); }
   int greatest_depth() const;
 
   std::string name;

@@ -173,7 +173,7 @@ Status read_tables(Bytes payload, const Packing& packing, Supplement& supplement
   TESELA_TRY(inflate_body(payload, kMost, kUnit, body));
   ByteReader reader(body);
   bool is_sound = !layout.has_palette() || read_palette(reader, supplement);
-  for (int plane = 0; is_sound && layout.has_singles() && plane < layout.count; ++plane) {
+  for (int plane = 0; is_sound && layout.has_32_bits() && plane < layout.count; ++plane) {
     is_sound = read_table(reader, supplement.tables[plane]);
   }
   return is_sound && reader.is_used_up() ? Status() : damaged(kUnit);

@@ -44,6 +44,25 @@ TEST(PixelLayout, SinglesWithTooManyValuesForATableComeBack) {
   expect_exact({sample_layout("grayf32le"), 300, 230, 2}, "preset=ultrafast");
 }
 
+TEST(PixelLayout, MaxErrorHoldsForSamplesOf32Bits) {
+  const PackedClip clip{sample_layout("gray32le"), 40, 18, 3};
+  const Encoded encoded = encode_packed(kCodec, clip, "max-error=300");
+  const Decoded decoded = decode_packets(kCodec, encoded.packets);
+  int64_t worst = 0;
+  for (int time = 0; time < clip.pictures; ++time) {
+    const Bytes given = clip.picture(time);
+    for (size_t at = 0; at < given.size(); at += 4) {
+      int64_t error = 0;
+      for (int byte = 3; byte >= 0; --byte) {
+        error = 256 * error + given[at + byte] - decoded.pictures.at(time).at(at + byte);
+      }
+      worst = std::max(worst, std::abs(error));
+    }
+  }
+  EXPECT_GT(worst, 0);
+  EXPECT_LE(worst, 300);
+}
+
 /// What a program that knows no layouts gets for the first packet.
 TeselaStatus receive_plainly(const Bytes& bytes, Bytes& samples) {
   const OwnedDecoder decoder(tesela_decoder_create(kCodec, nullptr, nullptr));

@@ -390,7 +390,7 @@ def read_header(payload):
         is_mosaic=bool(layout and layout.is_mosaic))
     head.shifts = [(0, 0), *[layout_oracle.SHIFTS[chroma]] * 2, (0, 0)][:components]
     head.guides = [[], [0], [1, 0], [2, 1, 0] if head.is_mosaic else [0]][:components]
-    if layout and layout.has_singles:
+    if layout and layout.has_32_bits:
         head.shifts *= 2
         head.guides += [[plane] for plane in range(components)]
     return head

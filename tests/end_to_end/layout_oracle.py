@@ -61,7 +61,7 @@ class Layout:
         self.name = [u(7) for _ in range(u(5))]
         self.model, self.is_float, self.is_big_endian, self.chroma = ue(), u(1), u(1), ue()
         self.components = [read_component(u, ue) for _ in range((3 if self.chroma else 1) + u(1))]
-        self.is_mosaic, self.has_singles = 4 <= self.model <= 7, self.components[0].depth == 32
+        self.is_mosaic, self.has_32_bits = 4 <= self.model <= 7, self.components[0].depth == 32
         self.tables, self.order, self.padding = [[]] * 4, range(256), [b""] * 4
         self.palette, self.mirrors = [], [0] * 4
 
@@ -78,7 +78,7 @@ class Layout:
                           for c in self.palette]
             self.order = [self.order, range(256),
                           sorted(range(256), key=brightness.__getitem__)][ordering]
-        for plane in range(len(self.components) * self.has_singles):
+        for plane in range(len(self.components) * self.has_32_bits):
             kept = self.tables[plane] if body.number(1) else []
             self.tables[plane] = sorted([*kept, *accumulate(body.words(body.number(4)))])
 
@@ -88,7 +88,7 @@ class Layout:
             return picture[(0 if is_green else 2) + y % 2][y // 2][x // 2]
         plane = (index + 2) % 3 if self.model in (1, 2) and index < 3 else index
         value = picture[plane][y][x]
-        if self.has_singles:
+        if self.has_32_bits:
             value = (self.tables[plane][value] if self.tables[plane]
                      else value << 16 | picture[plane + len(self.components)][y][x])
         if self.is_float:

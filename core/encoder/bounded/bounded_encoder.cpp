@@ -50,7 +50,7 @@ Status choose_effort(const EncoderSettings& settings, Effort& effort) {
       packing && settings.max_error.value_or(0) == 0) {
     const PixelModel model = packing->layout().model;
     layout.has_differences =
-        (model == PixelModel::rgb || model == PixelModel::xyz) && !packing->layout().has_singles();
+        (model == PixelModel::rgb || model == PixelModel::xyz) && !packing->layout().has_32_bits();
   }
   // Fewer would not surround a sample with those of the other phases.
   if (settings.format.is_mosaic) layout.guide_pairs = Layout::kMaxGuidePairs;

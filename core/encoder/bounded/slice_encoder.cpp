@@ -51,11 +51,18 @@ void SliceEncoder::encode(const PictureInput& input, int index, SliceMemory& mem
   if (input.reconstruction) extend_slice(slice, *input.reconstruction);
 }
 
+/// The high halves of 32-bit samples stay exact.
+int SliceEncoder::max_error(int plane) const {
+  return format_.has_low_halves && plane < format_.components() ? 0 : max_error_;
+}
+
 bool SliceEncoder::repeats(const SliceJob& slice, const Picture& source) const {
   if (slice.references.empty()) return false;
   return with_sample_type(format_, [&]<typename Pixel>(Pixel) {
-    const auto is_close = [this](int a, int b) { return std::abs(a - b) <= max_error_; };
     for (int plane = 0; plane < format_.planes(); ++plane) {
+      const auto is_close = [most = max_error(plane)](int a, int b) {
+        return std::abs(a - b) <= most;
+      };
       const Block area = slice.area(plane);
       for (int y = area.y; y < area.y + area.height; ++y) {
         const Pixel* now = source.plane<Pixel>(plane).row(y);
@@ -79,7 +86,7 @@ void SliceEncoder::encode_plane(const PictureInput& input, const SliceJob& slice
   with_sample_type(format_, [&]<typename Pixel>(Pixel) {
     const Plane<const Pixel> samples = input.source->plane<Pixel>(plane).at(0, area.y);
     survey_.count(samples, area.width, area.height, format_.depth(plane));
-    syntax.value_map(plane, survey_.choose_values(state.map.values(), max_error_), values_);
+    syntax.value_map(plane, survey_.choose_values(state.map.values(), max_error(plane)), values_);
     state.map.to_levels(samples, source_);
   });
   if (slice.has_basis(plane)) {
@@ -88,8 +95,8 @@ void SliceEncoder::encode_plane(const PictureInput& input, const SliceJob& slice
   const bool has_differences = state.basis != Basis::samples;
   if (has_differences) source_.add(workspace_.first_levels(), -1);
   source_.extend();
-  syntax.bounds(
-      plane, has_differences ? bounds_of(source_) : survey_.choose_bounds(state.map, max_error_));
+  syntax.bounds(plane, has_differences ? bounds_of(source_)
+                                       : survey_.choose_bounds(state.map, max_error(plane)));
 
   PlaneJob job = workspace_.begin_plane(slice, plane);
   job.source = &source_;

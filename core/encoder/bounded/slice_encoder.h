@@ -56,6 +56,7 @@ class SliceEncoder {
   void encode(const PictureInput& input, int index, SliceMemory& memory);
 
  private:
+  int max_error(int plane) const;
   bool repeats(const SliceJob& slice, const Picture& source) const;
   void encode_plane(const PictureInput& input, const SliceJob& slice, int plane,
                     SliceMemory& memory);

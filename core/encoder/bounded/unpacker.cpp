@@ -60,7 +60,7 @@ Status Unpacker::unpack(PackedInput planes, bool is_key) {
   if (is_key) supplement_ = {};
   tables_unit_.clear();
   padding_unit_.clear();
-  if (packing_->layout().has_singles()) TESELA_TRY(rank_singles(is_key));
+  if (packing_->layout().has_32_bits()) TESELA_TRY(rank_wide_samples(is_key));
   if (packing_->layout().has_palette()) TESELA_TRY(rank_indices(planes[1].data, is_key));
   return keep_padding(planes);
 }
@@ -93,7 +93,8 @@ bool Unpacker::list_values(int plane) {
 void Unpacker::choose_table(int plane, TableChange& change) {
   const std::vector<uint32_t>& table = supplement_.tables[plane];
   change.added.clear();
-  if (!list_values(plane)) {
+  // An error in a rank would have no bound.
+  if (!is_exact_ || !list_values(plane)) {
     change.keeps_values = table.empty();
     return;
   }
@@ -103,8 +104,8 @@ void Unpacker::choose_table(int plane, TableChange& change) {
   if (!change.keeps_values) change.added = values_;
 }
 
-/// Singles that were made from halves or from integers have few values, whatever their low bits.
-Status Unpacker::rank_singles(bool is_key) {
+/// Samples of 32 bits that were made from shorter ones have few values, whatever their low bits.
+Status Unpacker::rank_wide_samples(bool is_key) {
   const PictureFormat& format = picture_.format();
   bool has_changed = is_key;
   for (int plane = 0; plane < format.components(); ++plane) {

@@ -34,7 +34,8 @@ class RankIndex {
 /// Turns packed pictures into coded planes, and chooses the supplement that goes with each.
 class Unpacker {
  public:
-  /// Unless `is_exact`, padding bits are kept only as the first row has them.
+  /// Unless `is_exact`, padding bits are kept only as the first row has them, and samples of 32
+  /// bits get no tables.
   Unpacker(std::shared_ptr<const Packing> packing, bool is_exact)
       : packing_(std::move(packing)), is_exact_(is_exact) {}
 
@@ -47,7 +48,7 @@ class Unpacker {
   void add_units(PacketWriter& writer) const;
 
  private:
-  Status rank_singles(bool is_key);
+  Status rank_wide_samples(bool is_key);
   bool list_values(int plane);
   void choose_table(int plane, TableChange& change);
   Status rank_indices(const uint8_t* colours, bool is_key);

@@ -42,7 +42,8 @@ typedef struct TeselaComponent {
   int32_t word_size; /**< 1, 2 or 4 bytes. */
   int32_t per_word;  /**< 1, 2, 4 or 8 samples. */
   int32_t shift;
-  int32_t depth; /**< 1 to 16 bits in an integer, and 16 or 32 in all components of floats. */
+  /** 1 to 16 bits, or 32 in all components of grey or RGB. Floats have all 16, or all 32. */
+  int32_t depth;
 } TeselaComponent;
 
 typedef struct TeselaPixelLayout {
