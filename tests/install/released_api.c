@@ -3,6 +3,7 @@
 // except the size of a struct that starts with `struct_size` and has gained a field.
 
 #include <stddef.h>
+#include <tesela/pixel_layout.h>
 #include <tesela/tesela.h>
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types.
@@ -232,5 +233,43 @@ FIELD(TeselaPacket, type, 68, 4);
 FIELD(TeselaPacket, mean_qp, 72, 8);
 FIELD(TeselaPacket, reconstruction, 80, 8);
 FIELD(TeselaPacket, squared_errors, 88, 32);
+
+FUNCTION(TeselaStatus, tesela_encoder_set_pixel_layout, TeselaEncoder*, const TeselaPixelLayout*);
+FUNCTION(void, tesela_decoder_accept_pixel_layouts, TeselaDecoder*);
+FUNCTION(const TeselaPixelLayout*, tesela_decoder_pixel_layout, TeselaDecoder*);
+FUNCTION(const TeselaPixelLayout*, tesela_picture_pixel_layout, const TeselaPicture*);
+FUNCTION(TeselaStatus, tesela_picture_pack, const TeselaPicture*, uint8_t* const*,
+         const ptrdiff_t*);
+
+VALUE(TESELA_PIXELS_YUV, 0);
+VALUE(TESELA_PIXELS_RGB, 1);
+VALUE(TESELA_PIXELS_XYZ, 2);
+VALUE(TESELA_PIXELS_PALETTE, 3);
+VALUE(TESELA_PIXELS_BAYER_RGGB, 4);
+VALUE(TESELA_PIXELS_BAYER_BGGR, 5);
+VALUE(TESELA_PIXELS_BAYER_GRBG, 6);
+VALUE(TESELA_PIXELS_BAYER_GBRG, 7);
+VALUE(TESELA_PIXELS_INVERTED_GREY, 8);
+
+SIZE(TeselaComponent, 28);
+FIELD(TeselaComponent, plane, 0, 4);
+FIELD(TeselaComponent, step, 4, 4);
+FIELD(TeselaComponent, offset, 8, 4);
+FIELD(TeselaComponent, word_size, 12, 4);
+FIELD(TeselaComponent, per_word, 16, 4);
+FIELD(TeselaComponent, shift, 20, 4);
+FIELD(TeselaComponent, depth, 24, 4);
+
+SIZE(TeselaPixelLayout, 184);
+FIELD(TeselaPixelLayout, struct_size, 0, 8);
+FIELD(TeselaPixelLayout, name, 8, 32);
+FIELD(TeselaPixelLayout, model, 40, 4);
+FIELD(TeselaPixelLayout, is_float, 44, 4);
+FIELD(TeselaPixelLayout, is_big_endian, 48, 4);
+FIELD(TeselaPixelLayout, chroma_shift_x, 52, 4);
+FIELD(TeselaPixelLayout, chroma_shift_y, 56, 4);
+FIELD(TeselaPixelLayout, component_count, 60, 4);
+FIELD(TeselaPixelLayout, components, 64, 112);
+FIELD(TeselaPixelLayout, has_planar_twin, 176, 4);
 
 int main(void) { return use_tesela_version() == NULL; }
