@@ -9,6 +9,7 @@
 #include "colour_volume.h"
 #include "fourcc.h"
 #include "matroska_header.h"
+#include "versions/differences.h"
 
 static inline bool ff_tesela_is_container(const AVOutputFormat* format) {
   return av_match_name(format->name, "matroska,mp4,mov,nut,avi");
@@ -82,26 +83,33 @@ static inline void ff_tesela_adapt_to_matroska(AVFormatContext* muxer) {
   }
 }
 
-/// ffmpeg 5.1 copies a source's HDR data from container to container. Later versions pass the data
-/// through the encoder, which drops it there.
-static inline void ff_tesela_drop_hdr_data_of_sdr(av_unused AVFormatContext* muxer) {
-#if LIBAVFORMAT_VERSION_MAJOR < 60
+static inline void ff_tesela_drop_hdr_data(AVPacketSideData* entries, int* count) {
+  int kept = 0;
+  for (int i = 0; i < *count; ++i) {
+    if (entries[i].type == AV_PKT_DATA_MASTERING_DISPLAY_METADATA ||
+        entries[i].type == AV_PKT_DATA_CONTENT_LIGHT_LEVEL) {
+      av_free(entries[i].data);
+    } else {
+      entries[kept++] = entries[i];
+    }
+  }
+  *count = kept;
+}
+
+/// An older ffmpeg copies a source's HDR data from container to container. A newer one passes the
+/// data through the encoder, which drops it there.
+static inline void ff_tesela_drop_hdr_data_of_sdr(AVFormatContext* muxer) {
+  if (!COMMAND_COPIES_SIDE_DATA_PAST_ENCODERS) return;
   for (unsigned i = 0; i < muxer->nb_streams; ++i) {
     AVStream* stream = muxer->streams[i];
     if (!ff_tesela_has_encoded(stream) || !is_sdr(stream->codecpar->color_trc)) continue;
-    int kept = 0;
-    for (int j = 0; j < stream->nb_side_data; ++j) {
-      const AVPacketSideData entry = stream->side_data[j];
-      if (entry.type == AV_PKT_DATA_MASTERING_DISPLAY_METADATA ||
-          entry.type == AV_PKT_DATA_CONTENT_LIGHT_LEVEL) {
-        av_free(entry.data);
-      } else {
-        stream->side_data[kept++] = entry;
-      }
-    }
-    stream->nb_side_data = kept;
-  }
+#if STREAMS_HAVE_CODED_SIDE_DATA
+    ff_tesela_drop_hdr_data(stream->codecpar->coded_side_data,
+                            &stream->codecpar->nb_coded_side_data);
+#else
+    ff_tesela_drop_hdr_data(stream->side_data, &stream->nb_side_data);
 #endif
+  }
 }
 
 /// Call it as a muxer starts. It refuses the Tesela format for muxers that would write any stream,

@@ -325,6 +325,7 @@ static const FFCodecDefault kDefaults[] = {{"threads", "0"}, {NULL, NULL}};
   .caps_internal = CAP_OPENS_IN_PARALLEL | FF_CODEC_CAP_INIT_CLEANUP |          \
                    FF_CODEC_CAP_SETS_PKT_DTS | FF_CODEC_CAP_EXPORTS_CROPPING |  \
                    FF_CODEC_CAP_AUTO_THREADS | FF_CODEC_CAP_SETS_FRAME_PROPS,   \
+  DECODER_FIELDS                                                                \
   .cb_type = FF_CODEC_CB_TYPE_RECEIVE_FRAME,                                    \
   .priv_data_size = sizeof(DecoderContext),                                     \
   .defaults = kDefaults,                                                        \

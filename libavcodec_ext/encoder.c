@@ -355,8 +355,8 @@ static const AVClass kHevcClass = {.class_name = "hevc_tesela",
 #define SHARED_FIELDS                                                                             \
   .p.type = AVMEDIA_TYPE_VIDEO,                                                                   \
   .p.capabilities = AV_CODEC_CAP_DELAY | AV_CODEC_CAP_OTHER_THREADS |                             \
-                    AV_CODEC_CAP_ENCODER_REORDERED_OPAQUE | ENCODER_CAPABILITIES,                 \
-  .p.pix_fmts = ff_tesela_pixel_formats,                                                          \
+                    AV_CODEC_CAP_ENCODER_REORDERED_OPAQUE | CAP_RECONSTRUCTS,                 \
+  .PIXEL_FORMATS_FIELD = ff_tesela_pixel_formats,                                                  \
   .p.wrapper_name = "libtesela",                                                                  \
   .caps_internal = CAP_OPENS_IN_PARALLEL | FF_CODEC_CAP_INIT_CLEANUP | FF_CODEC_CAP_AUTO_THREADS, \
   .cb_type = FF_CODEC_CB_TYPE_ENCODE,                                                             \

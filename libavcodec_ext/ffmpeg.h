@@ -3,8 +3,6 @@
 
 #include <libavcodec/avcodec.h>
 
-#include "versions/supported.h"
-
 // FFmpeg's build defines this for its own files.
 #ifdef HAVE_AV_CONFIG_H
 #define TESELA_IS_PLUGIN 0
@@ -16,7 +14,5 @@
 #include "plugin/internals.h"
 #endif
 
-#ifndef TESELA_VERSION_HEADER
-#error "Tesela does not know this version of FFmpeg; see docs/ffmpeg.md"
-#endif
-#include TESELA_VERSION_HEADER
+#include "versions/codec_fields.h"
+#include "versions/frames.h"

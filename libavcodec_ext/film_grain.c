@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "ffmpeg.h"
-#include TESELA_METADATA_HEADER
+#include "versions/metadata.h"
 
 static void export_colour(const TeselaFilmGrain* grain, const TeselaVideo* video,
                           GrainColour* target) {

@@ -5,7 +5,7 @@
 
 #include "bit_walker.h"
 #include "ffmpeg.h"
-#include TESELA_METADATA_HEADER
+#include "versions/metadata.h"
 
 /// For a count of 1 or 2.
 static int walk_pair_count(Walker* walker, int* count) {

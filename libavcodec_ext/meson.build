@@ -3,13 +3,14 @@ avformat = dependency('libavformat', include_type: 'system')
 avformat_headers = avformat.partial_dependency(compile_args: true, includes: true)
 maths = meson.get_compiler('c').find_library('m', required: false)
 
-version_header = meson.get_compiler('c').get_define('TESELA_VERSION_HEADER',
+release_number = meson.get_compiler('c').compute_int('TESELA_FFMPEG', low: 0, high: 9999,
   prefix: '#include "@0@/versions/supported.h"'.format(meson.current_source_dir()),
-  dependencies: avcodec)
+  dependencies: avcodec.partial_dependency(compile_args: true, includes: true))
 plugin_modules = []
-if version_header != ''
-  # The codecs, for the libavcodec that they are compiled against. The plugin loads this by name.
-  plugin_modules += shared_module('tesela_avcodec' + avcodec.version().split('.')[0],
+if release_number != 0
+  # The codecs, for the FFmpeg that they are compiled against. The plugin loads this by name.
+  plugin_modules += shared_module(
+    'tesela_ffmpeg@0@.@1@'.format(release_number / 100, release_number % 100),
     'block_export.c',
     'common.c',
     'decoder.c',
@@ -25,6 +26,7 @@ if version_header != ''
     'pixel_formats.c',
     'plugin/mailbox.c',
     'plugin/module.c',
+    'plugin/struct_check.c',
     'plugin/tags.c',
     'presentation.c',
     'side_data.c',

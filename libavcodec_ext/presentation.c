@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "ffmpeg.h"
-#include TESELA_METADATA_HEADER
+#include "versions/metadata.h"
 
 enum { kWholeTurn = 65536 };
 enum { kSideBySide = 3, kTopAndBottom = 4, kAlternate = 5 };

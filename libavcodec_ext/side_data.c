@@ -9,7 +9,7 @@
 #include "common.h"
 #include "film_grain.h"
 #include "pixel_formats.h"
-#include TESELA_METADATA_HEADER
+#include "versions/metadata.h"
 
 typedef enum Notice {
   kStaleHdr,

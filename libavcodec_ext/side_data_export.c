@@ -8,7 +8,7 @@
 #include "hdr10_plus.h"
 #include "hdr_vivid.h"
 #include "presentation.h"
-#include TESELA_METADATA_HEADER
+#include "versions/metadata.h"
 
 static bool is_hevc(const AVCodecContext* context) {
   return ff_tesela_codec(context) == TESELA_CODEC_HEVC;
@@ -21,7 +21,7 @@ static bool exports_grain(const AVCodecContext* context) {
 /// A Tesela file gives the same samples in every FFmpeg.
 const char* ff_tesela_grain_handling(const AVCodecContext* context) {
   if (exports_grain(context)) return "export";
-  return is_hevc(context) ? HEVC_FILM_GRAIN : "apply";
+  return is_hevc(context) && !HEVC_HAS_RDD5_GRAIN_PATTERN ? "apply-legacy" : "apply";
 }
 
 static int export_bytes(AVFrame* frame, enum AVFrameSideDataType type, const void* bytes,
@@ -98,7 +98,7 @@ int ff_tesela_side_data_to_frame(AVCodecContext* context, const TeselaPicture* p
     case TESELA_SIDE_DATA_HDR10_PLUS:
       return export_hdr10_plus(context, entry, frame);
     case TESELA_SIDE_DATA_A53_CAPTIONS:
-      context->properties |= FF_CODEC_PROPERTY_CLOSED_CAPTIONS;
+      note_captions(context);
       return export_bytes(frame, AV_FRAME_DATA_A53_CC, entry->data, entry->size);
     case TESELA_SIDE_DATA_USER_DATA:
       return export_bytes(frame, AV_FRAME_DATA_SEI_UNREGISTERED, entry->data, entry->size);
@@ -114,18 +114,18 @@ int ff_tesela_side_data_to_frame(AVCodecContext* context, const TeselaPicture* p
       return ff_tesela_export_time_codes(entry->data, entry->size / sizeof(TeselaTimeCode),
                                          context->framerate, frame);
     case TESELA_SIDE_DATA_ACTIVE_FORMAT:
-      if (is_hevc(context) && !kHevcExportsActiveFormat) return 0;
+      if (is_hevc(context) && !HEVC_EXPORTS_ACTIVE_FORMAT) return 0;
       return export_bytes(frame, AV_FRAME_DATA_AFD, entry->data, entry->size);
     case TESELA_SIDE_DATA_LCEVC:
       if (kFrameLcevc < 0) return 0;
       return export_bytes(frame, (enum AVFrameSideDataType)kFrameLcevc, entry->data, entry->size);
     case TESELA_SIDE_DATA_FILM_GRAIN:
-      context->properties |= FF_CODEC_PROPERTY_FILM_GRAIN;
+      note_film_grain(context);
       if (!exports_grain(context)) return 0;
       return ff_tesela_export_film_grain(entry->data, picture->video, frame);
     case TESELA_SIDE_DATA_AV1_FILM_GRAIN:
-      if (!kHevcExportsAv1Grain) return 0;
-      context->properties |= FF_CODEC_PROPERTY_FILM_GRAIN;
+      if (!HEVC_EXPORTS_AV1_GRAIN) return 0;
+      note_film_grain(context);
       return exports_grain(context) ? ff_tesela_export_av1_film_grain(entry, frame) : 0;
     case TESELA_SIDE_DATA_PICTURE_STRUCTURE:
       export_structure(*(const uint8_t*)entry->data, frame);
@@ -146,29 +146,16 @@ static AVPacketSideData container_side_data(const AVCodecContext* context, const
 
 int ff_tesela_container_side_data_to_frame(const AVCodecContext* context, const AVPacket* packet,
                                            AVFrame* frame) {
-  static const struct {
-    enum AVPacketSideDataType from;
-    enum AVFrameSideDataType to;
-  } kTypes[] = {{AV_PKT_DATA_DISPLAYMATRIX, AV_FRAME_DATA_DISPLAYMATRIX},
-                {AV_PKT_DATA_SPHERICAL, AV_FRAME_DATA_SPHERICAL},
-                {AV_PKT_DATA_STEREO3D, AV_FRAME_DATA_STEREO3D},
-                {AV_PKT_DATA_MASTERING_DISPLAY_METADATA, AV_FRAME_DATA_MASTERING_DISPLAY_METADATA},
-                {AV_PKT_DATA_CONTENT_LIGHT_LEVEL, AV_FRAME_DATA_CONTENT_LIGHT_LEVEL},
-                {AV_PKT_DATA_A53_CC, AV_FRAME_DATA_A53_CC},
-                {AV_PKT_DATA_ICC_PROFILE, AV_FRAME_DATA_ICC_PROFILE},
-                {AV_PKT_DATA_S12M_TIMECODE, AV_FRAME_DATA_S12M_TIMECODE},
-                {AV_PKT_DATA_DYNAMIC_HDR10_PLUS, AV_FRAME_DATA_DYNAMIC_HDR_PLUS},
-                MORE_PACKET_SIDE_DATA};
-  for (size_t i = 0; i < FF_ARRAY_ELEMS(kTypes); ++i) {
-    const AVPacketSideData source = container_side_data(context, packet, kTypes[i].from);
+  for (size_t i = 0; i < FF_ARRAY_ELEMS(kPassedSideData); ++i) {
+    const AVPacketSideData source = container_side_data(context, packet, kPassedSideData[i].from);
     if (!source.data) continue;
     // Of these two, FFmpeg's decoder gives both, and programs take the first: the container's.
     if (source.type == AV_PKT_DATA_DISPLAYMATRIX || source.type == AV_PKT_DATA_STEREO3D ||
         prefers_container(context, source.type)) {
-      av_frame_remove_side_data(frame, kTypes[i].to);
+      av_frame_remove_side_data(frame, kPassedSideData[i].to);
     }
-    if (av_frame_get_side_data(frame, kTypes[i].to)) continue;
-    TRY(export_bytes(frame, kTypes[i].to, source.data, source.size));
+    if (av_frame_get_side_data(frame, kPassedSideData[i].to)) continue;
+    TRY(export_bytes(frame, kPassedSideData[i].to, source.data, source.size));
   }
   const AVPacketSideData strings =
       container_side_data(context, packet, AV_PKT_DATA_STRINGS_METADATA);

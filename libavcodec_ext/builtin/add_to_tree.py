@@ -12,6 +12,8 @@ SHIMS = Path(__file__).resolve().parents[1]
 CODECS = ["hevc_tesela_encoder", "hevc_tesela_decoder", "tesela_encoder", "tesela_decoder"]
 TAG = "    { AV_CODEC_ID_TESELA, MKTAG('T', 'S', 'L', '1') },\n"
 
+Release = tuple[int, int]
+
 
 class Refusal(Exception):
     """Why a tree cannot be changed."""
@@ -23,6 +25,8 @@ class Insertion(NamedTuple):
     file: str
     anchor: str
     lines: str
+    since: Release = (0, 0)
+    before: Release = (1000, 0)
 
 
 def at_top_of(table: str) -> str:
@@ -58,7 +62,15 @@ INSERTIONS = [
               "".join(f"extern const FFCodec ff_{codec};\n" for codec in CODECS)
               + "void ff_tesela_init_static(void);\n\n"),
     Insertion("libavcodec/allcodecs.c", r"^    for \(int i = 0; codec_list\[i\]; i\+\+\) \{",
-              "#if CONFIG_LIBTESELA\n    ff_tesela_init_static();\n#endif\n"),
+              "#if CONFIG_LIBTESELA\n    ff_tesela_init_static();\n#endif\n", before=(9, 0)),
+    Insertion("libavcodec/allcodecs.c", r'^#include "codec.h"', '#include "libavutil/thread.h"\n',
+              since=(9, 0)),
+    Insertion("libavcodec/allcodecs.c", r"^    uintptr_t i = \(uintptr_t\)\*opaque;", """\
+#if CONFIG_LIBTESELA
+    static AVOnce tesela_once = AV_ONCE_INIT;
+    ff_thread_once(&tesela_once, ff_tesela_init_static);
+#endif
+""", since=(9, 0)),
     # The first serves Matroska and NUT as well as AVI.
     Insertion("libavformat/riff.c", at_top_of("ff_codec_bmp_tags"), TAG),
     Insertion("libavformat/isom_tags.c", at_top_of("ff_codec_movvideo_tags"), TAG),
@@ -84,19 +96,23 @@ def libavcodec_version(tree: Path) -> tuple[str, str]:
     return major[1], minor[1]
 
 
-def check_version(tree: Path) -> None:
-    listed = re.findall(r'VERSION\("(.+?)", (\d+), (\d+)\)', read(SHIMS / "versions/supported.h"))
-    releases = {(major, minor): release for release, major, minor in listed}
+def release_of(tree: Path) -> Release:
+    listed = re.findall(r"RELEASE\((\d+), (\d+), (\d+), (\d+)\)",
+                        read(SHIMS / "versions/supported.h"))
+    releases = {(major, minor): (int(first), int(second)) for first, second, major, minor in listed}
     version = libavcodec_version(tree)
     if version not in releases:
         raise Refusal(f"it has libavcodec {'.'.join(version)}, but Tesela supports only FFmpeg "
-                      + ", ".join(releases.values()))
+                      + ", ".join(f"{first}.{second}" for first, second in releases.values()))
+    return releases[version]
 
 
-def changed_files(tree: Path) -> dict[Path, str]:
+def changed_files(tree: Path, release: Release) -> dict[Path, str]:
     """The new text of each file that still lacks some of its lines."""
     changed: dict[Path, str] = {}
-    for file, anchor, lines in INSERTIONS:
+    for file, anchor, lines, since, before in INSERTIONS:
+        if not since <= release < before:
+            continue
         path = tree / file
         text = changed.get(path) or read(path)
         if f"\n{lines}" in text:
@@ -123,10 +139,16 @@ def copy_shims(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tree", type=Path, help="the top folder of FFmpeg's source")
-    tree = parser.parse_args().tree
+    parser.add_argument("--release", action="store_true",
+                        help="only print the tree's release, such as 6.1")
+    arguments = parser.parse_args()
+    tree = arguments.tree
     try:
-        check_version(tree)
-        changed = changed_files(tree)
+        release = release_of(tree)
+        if arguments.release:
+            print(*release, sep=".")
+            return
+        changed = changed_files(tree, release)
     except (Refusal, OSError) as cause:
         sys.exit(f"tesela: cannot add Tesela to {tree}: {cause}. Nothing was changed.")
     try:

@@ -10,8 +10,8 @@
 
 #include "versions/supported.h"
 
-#define RELEASE_NAME(release, major, minor) ", " release
-#define RELEASE_ENTRY(release, major, minor) {release, major, minor},
+#define RELEASE_NAME(first, second, major, minor) ", " #first "." #second
+#define RELEASE_ENTRY(first, second, major, minor) {#first "." #second, major, minor},
 
 static const char kHowToBuildIn[] =
     "Tesela's codecs are not available. To build them into FFmpeg's source of a supported version, "
@@ -103,36 +103,42 @@ static const char* supported_release(unsigned major, unsigned minor) {
     const char* name;
     unsigned major;
     unsigned minor;
-  } kReleases[] = {TESELA_FFMPEG_VERSIONS(RELEASE_ENTRY)};
+  } kReleases[] = {TESELA_FFMPEG_RELEASES(RELEASE_ENTRY)};
   for (size_t i = 0; i < FF_ARRAY_ELEMS(kReleases); ++i) {
     if (kReleases[i].major == major && kReleases[i].minor == minor) return kReleases[i].name;
   }
   return NULL;
 }
 
-/// The module for each major version lies beside this library.
-static void find_module(unsigned major, char path[PATH_MAX]) {
+/// The module for each release lies beside this library.
+static void find_module(const char* release, char path[PATH_MAX]) {
   Dl_info self;
   const char* own_path = dladdr(&module, &self) ? self.dli_fname : "";
   const int folder_length = (int)(file_name_of(own_path) - own_path);
-  snprintf(path, PATH_MAX, "%.*stesela_avcodec%u.so", folder_length, own_path, major);
+  snprintf(path, PATH_MAX, "%.*stesela_ffmpeg%s.so", folder_length, own_path, release);
 }
 
-static const PluginModule* start_module(const char* release, unsigned major) {
+static const PluginModule* start_module(const char* release) {
   char path[PATH_MAX];
-  find_module(major, path);
+  find_module(release, path);
   if (access(path, F_OK) != 0) {
     fprintf(stderr,
             "tesela: this program has FFmpeg %s, but the plugin was built for another version: %s "
-            "is missing. Tesela's codecs are not available. Build Tesela again, in a new build "
-            "folder, with the headers of FFmpeg %s; see docs/ffmpeg.md\n",
+            "is missing. Tesela's codecs are not available. Build Tesela again, with the "
+            "headers of FFmpeg %s; see docs/ffmpeg.md\n",
             release, path, release);
     return NULL;
   }
   void* library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
   const PluginModule* (*start)(void) = library ? dlsym(library, "tesela_module") : NULL;
-  if (start) return start();
-  fprintf(stderr, "tesela: cannot load the codecs: %s\n", dlerror());
+  bool (*knows_structs)(IterateCodecs*) = start ? dlsym(library, "tesela_knows_structs") : NULL;
+  if (!knows_structs) {
+    fprintf(stderr, "tesela: cannot load the codecs: %s\n", dlerror());
+    return NULL;
+  }
+  if (knows_structs(libavcodec.codec_iterate)) return start();
+  fprintf(stderr, "tesela: the codecs of this FFmpeg are not laid out as in its release %s. %s\n",
+          release, kHowToBuildIn);
   return NULL;
 }
 
@@ -142,10 +148,10 @@ static void load_module(void) {
   const unsigned minor = AV_VERSION_MINOR(libavcodec.version());
   const char* release = supported_release(major, minor);
   if (release) {
-    module = start_module(release, major);
+    module = start_module(release);
     return;
   }
-  static const char kNames[] = TESELA_FFMPEG_VERSIONS(RELEASE_NAME);
+  static const char kNames[] = TESELA_FFMPEG_RELEASES(RELEASE_NAME);
   fprintf(stderr,
           "tesela: this program has libavcodec %u.%u, but the plugin supports only FFmpeg %s. %s\n",
           major, minor, &kNames[strlen(", ")], kHowToBuildIn);

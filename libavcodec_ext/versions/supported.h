@@ -1,14 +1,23 @@
-// The versions of FFmpeg that Tesela works with. All that differs between them is in this folder:
-// each has a header that defines the same names, and the newest one explains them.
+// The releases of FFmpeg that Tesela works with. differences.h says how they differ.
 #pragma once
 
 #include <libavcodec/version.h>
 
-/// Each release, with its major and minor version of libavcodec. add_to_tree.py reads this too.
-#define TESELA_FFMPEG_VERSIONS(VERSION) VERSION("5.1", 59, 37) VERSION("7.1", 61, 19)
+/// Each release, and then its major and minor version of libavcodec. Scripts read this too.
+#define TESELA_FFMPEG_RELEASES(RELEASE) \
+  RELEASE(5, 1, 59, 37)                 \
+  RELEASE(6, 0, 60, 3)                  \
+  RELEASE(6, 1, 60, 31)                 \
+  RELEASE(7, 0, 61, 3)                  \
+  RELEASE(7, 1, 61, 19)                 \
+  RELEASE(8, 0, 62, 11)                 \
+  RELEASE(8, 1, 62, 28)                 \
+  RELEASE(9, 0, 63, 1)
 
-#if LIBAVCODEC_VERSION_MAJOR == 59 && LIBAVCODEC_VERSION_MINOR == 37
-#define TESELA_VERSION_HEADER "versions/ffmpeg_5_1.h"
-#elif LIBAVCODEC_VERSION_MAJOR == 61 && LIBAVCODEC_VERSION_MINOR == 19
-#define TESELA_VERSION_HEADER "versions/ffmpeg_7_1.h"
-#endif
+#define TESELA_NUMBER_IF_IN_USE(first, second, major, minor)                   \
+  (LIBAVCODEC_VERSION_MAJOR == (major) && LIBAVCODEC_VERSION_MINOR == (minor)) \
+      ? 100 * (first) + (second)                                               \
+      :
+
+/// The release whose headers are in use, as 601 for 6.1; 0 if it is none of these.
+#define TESELA_FFMPEG (TESELA_FFMPEG_RELEASES(TESELA_NUMBER_IF_IN_USE) 0)
