@@ -35,6 +35,9 @@ enum class Basis : uint8_t {
   /// Differences that are mostly equal in each square of two by two, as in RGB that was made from
   /// 4:2:0. They have their own way to be recalled.
   doubled_differences,
+  /// Differences that are nearly equal in each pair of columns, as in RGB that was made from 4:2:2,
+  /// or with more than 8 bits. They have their own way too.
+  paired_differences,
 };
 
 class Recall;

@@ -57,20 +57,22 @@ void Recall::prepare() {
     std::array<uint8_t, kSymbols> rarity;
     rarity.fill(8 * 6);
     tables_->misses[octave].start(rarity, kWeight);
+    tables_->misses_in_pairs[octave].start(rarity, kWeight);
   }
   is_stale_ = false;
 }
 
 template <typename Coder>
-int Recall::code_miss(Coder& coder, const PlaneJob& job, int prediction, int contrast, int level) {
+int Recall::code_miss(Coder& coder, const PlaneJob& job, Misses& misses, int prediction,
+                      int contrast, int level) {
   const Bounds& bounds = job.bounds;
   constexpr int kUnbounded = 1 << 16;
   const Room room = job.clips ? Room{prediction - bounds.low, bounds.high - prediction,
                                      bounds.piles_low, bounds.piles_high}
                               : Room{kUnbounded, kUnbounded, false, false};
   const int octave = ceil_log2(contrast + 1);
-  const int error = code_clipped_error(coder, tables_->misses[octave], std::max(octave - 9, 0),
-                                       room, level - prediction);
+  const int error =
+      code_clipped_error(coder, misses[octave], std::max(octave - 9, 0), room, level - prediction);
   return clip(prediction + error, bounds.low, bounds.high);
 }
 
@@ -114,8 +116,9 @@ void Recall::code_sample(Coder& coder, const PlaneJob& job, ptrdiff_t offset) {
   }
   if (!accepted) {
     const int hint = job.companion_errors ? job.companion_errors->row(0)[offset] : 0;
-    level = code_miss(coder, job, clip(median + hint, job.bounds.low, job.bounds.high),
-                      std::abs(left - corner) + std::abs(above - corner), level);
+    level =
+        code_miss(coder, job, tables_->misses, clip(median + hint, job.bounds.low, job.bounds.high),
+                  std::abs(left - corner) + std::abs(above - corner), level);
   }
 
   for (Memory* memory : memories) {
@@ -142,7 +145,13 @@ void Recall::code_doubled(Coder& coder, const PlaneJob& job, ptrdiff_t offset, i
   int level = Coder::kReads ? 0 : job.source->row(0)[offset];
   int prediction = phase % 2 == 1 ? left : above;
   const int context = (left == corner) + 2 * (above == corner);
-  if (phase != 0 && code_flag(coder, tables_->doubles[phase][context], level == prediction)) {
+  const bool is_paired = job.basis == Basis::paired_differences;
+  if (is_paired && phase % 2 == 1) {
+    const int contrast = std::abs(above - corner) + std::abs(here[-2] - here[-3]);
+    level = code_miss(coder, job, tables_->misses_in_pairs, left, std::min(contrast, UINT16_MAX),
+                      level);
+  } else if (!is_paired && phase != 0 &&
+             code_flag(coder, tables_->doubles[phase][context], level == prediction)) {
     level = prediction;
   } else {
     const int beyond = here[-stride + 2];
@@ -154,7 +163,8 @@ void Recall::code_doubled(Coder& coder, const PlaneJob& job, ptrdiff_t offset, i
     prediction = clip((quarters + 2) >> 2, job.bounds.low, job.bounds.high);
     const int contrast =
         std::abs(left - corner) + std::abs(above - corner) + std::abs(beyond - above);
-    level = code_miss(coder, job, prediction, std::min(contrast, UINT16_MAX), level);
+    level =
+        code_miss(coder, job, tables_->misses, prediction, std::min(contrast, UINT16_MAX), level);
   }
   *here = static_cast<int16_t>(level);
   job.errors->row(0)[offset] = clip_int16(level - prediction);
@@ -164,7 +174,7 @@ void Recall::code_doubled(Coder& coder, const PlaneJob& job, ptrdiff_t offset, i
 template <typename Coder>
 void Recall::code(Coder& coder, const PlaneJob& job, ptrdiff_t offset, int count) {
   if (is_stale_) prepare();
-  if (job.basis == Basis::doubled_differences) {
+  if (job.basis >= Basis::doubled_differences) {
     // Spans start in even columns.
     const auto row_phase = static_cast<int>(offset / job.samples->stride() % 2 * 2);
     for (int index = 0; index < count; ++index) {

@@ -27,6 +27,8 @@ class Recall {
   static constexpr int kPatterns = 32;
   static constexpr int kOctaves = 18;
 
+  using Misses = std::array<Distribution, kOctaves>;
+
   struct Memory {
     int16_t level;
     uint8_t check;
@@ -37,7 +39,8 @@ class Recall {
     std::array<std::array<Memory, 1 << kHashBits>, 2> memories;
     /// By offer, its confidence, the later offers that agree with it, and the pattern around.
     FlagModel accepts[kOffers][kConfidences][1 << (kOffers - 1)][kPatterns];
-    std::array<Distribution, kOctaves> misses;
+    Misses misses;
+    Misses misses_in_pairs;
     FlagModel doubles[4][4];  ///< By phase, and by which neighbours are equal.
   };
 
@@ -48,7 +51,8 @@ class Recall {
   template <typename Coder>
   void code_doubled(Coder& coder, const PlaneJob& job, ptrdiff_t offset, int phase);
   template <typename Coder>
-  int code_miss(Coder& coder, const PlaneJob& job, int prediction, int contrast, int level);
+  int code_miss(Coder& coder, const PlaneJob& job, Misses& misses, int prediction, int contrast,
+                int level);
 
   std::unique_ptr<Tables> tables_;
   bool is_stale_ = true;

@@ -78,10 +78,8 @@ bool SideSyntax<Coder>::value_map(int plane, std::span<const uint16_t> wanted,
 }
 
 template <typename Coder>
-bool SideSyntax<Coder>::basis(int plane, Basis wanted) {
-  Basis& basis = state_.planes[plane].basis;
-  basis = static_cast<Basis>(code_bits(coder_, static_cast<int>(wanted), 2));
-  return basis <= Basis::doubled_differences;
+void SideSyntax<Coder>::basis(int plane, Basis wanted) {
+  state_.planes[plane].basis = static_cast<Basis>(code_bits(coder_, static_cast<int>(wanted), 2));
 }
 
 template <typename Coder>

@@ -24,8 +24,8 @@ class SideSyntax {
 
   /// A writer has put its vectors into the state.
   void motion(int references);
-  /// These three return false for values out of range.
-  bool basis(int plane, Basis wanted);
+  void basis(int plane, Basis wanted);
+  /// These two return false for values out of range.
   bool value_map(int plane, std::span<const uint16_t> wanted, std::vector<uint16_t>& scratch);
   bool bounds(int plane, const Bounds& wanted);
   /// Returns a bit for each mode that occurs.

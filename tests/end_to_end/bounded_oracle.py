@@ -73,7 +73,7 @@ class Plane:
         self.modes = defaultdict(lambda: 5)
         self.filters = defaultdict(lambda: defaultdict(int))
         self.distributions, self.memories = {}, {}
-        self.misses = [Distribution(16, [48] * 64) for _ in range(18)]
+        self.misses = [Distribution(16, [48] * 64) for _ in range(36)]
 
     def read_values(self, stream):
         if stream.bits(1):
@@ -250,8 +250,11 @@ class Plane:
         w, n, c, b = (self.levels(x + dx, y + dy)
                       for dx, dy in ((-1, 0), (0, -1), (-1, -1), (2, -1)))
         level = p = w if x % 2 else n
-        if x % 2 == y % 2 == 0 or not stream.flag("double", self.index, x % 2, y % 2, w == c,
-                                                  n == c):
+        if self.basis == 3 and x % 2:
+            contrast = abs(n - c) + abs(self.levels(x - 2, y) - self.levels(x - 3, y))
+            level = self.missed(stream, p, min(contrast, 65535), 18)
+        elif self.basis == 3 or x % 2 == y % 2 == 0 or not stream.flag(
+                "double", self.index, x % 2, y % 2, w == c, n == c):
             quarters = 3 * (w + n) - 2 * c + int((b - n) / 2)
             for u in self.moved[:1]:
                 quarters += 2 * u(x, y) - u(x - 1, y) - u(x, y - 1)
@@ -259,17 +262,17 @@ class Plane:
             level = self.missed(stream, p, min(abs(w - c) + abs(n - c) + abs(b - n), 65535))
         self.put(x, y, level, level - p, 4 * abs(level - p))
 
-    def missed(self, stream, p, contrast):
+    def missed(self, stream, p, contrast, first=0):
         octave = contrast.bit_length()
         sides = ([(p - self.low, self.piles_low), (self.high - p, self.piles_high)]
                  if self.head.clips else [(65536, 0)] * 2)
-        error = self.misses[octave].clipped_error(stream, max(octave - 9, 0), *sides)
+        error = self.misses[first + octave].clipped_error(stream, max(octave - 9, 0), *sides)
         return clip(p + error, self.low, self.high)
 
     def unfitted(self, stream, mode, x, y):
         left = self.levels(x - 1, y)
         if mode == 4:
-            (self.doubled if self.basis == 2 else self.recalled)(stream, x, y)
+            (self.doubled if self.basis >= 2 else self.recalled)(stream, x, y)
         elif mode == 3:
             level = min(self.low + stream.bits((self.high - self.low).bit_length()), self.high)
             self.put(x, y, level, 0, 4 * abs(level - left))

@@ -72,6 +72,7 @@ def test_max_error_is_reached_and_never_exceeded(tmp_path):
     ("scale=21:9,format=rgb24,scale", "pal8", "-lossless 1 -g 3"),
     ("scale=12:9", "gbrapf32le", "-lossless 1 -preset ultrafast -g 3"),
     (f"{GRAIN},format=yuv420p", "bgr0", "-lossless 1"),
+    (f"{GRAIN},format=yuv422p10le", "rgba64le", "-lossless 1 -preset ultrafast"),
     (f"{GRAIN},format=yuv444p", "rgb24", "-lossless 1 -preset ultrafast"),
 ])
 def test_a_decoder_written_from_the_docs_agrees(tmp_path, picture, pixel_format, options):

@@ -136,10 +136,9 @@ bool PictureDecoder::read_plane(const SliceJob& job, int plane, AnsDecoder& ans,
                                 Worker& worker) const {
   SideSyntax syntax(AnsReader{ans, 0}, job.state);
   const PlaneState& state = job.state.planes[plane];
-  if (!syntax.value_map(plane, {}, worker.values) ||
-      (job.has_basis(plane) && !syntax.basis(plane, {})) || !syntax.bounds(plane, {})) {
-    return false;
-  }
+  if (!syntax.value_map(plane, {}, worker.values)) return false;
+  if (job.has_basis(plane)) syntax.basis(plane, {});
+  if (!syntax.bounds(plane, {})) return false;
   const PlaneJob samples = worker.workspace.begin_plane(job, plane);
   const uint32_t used_modes = syntax.modes(plane, state.modes);
   if (samples.nearest == nullptr && (used_modes & 1U << kCopy) != 0) return false;

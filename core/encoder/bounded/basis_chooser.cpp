@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <utility>
 
 namespace tesela::bounded {
 namespace {
@@ -13,17 +14,19 @@ struct Survey {
   int64_t drawn = 0;     ///< Those of them with both a sharp edge and equal neighbours, as in text.
   int64_t own_bits = 0;  ///< About those of the errors of a plane through three corners.
   int64_t difference_bits = 0;
+  int64_t within_bits = 0;   ///< Of the steps of the differences from even columns to odd ones,
+  int64_t between_bits = 0;  ///< and from odd ones to even ones.
 };
 
 int bits_of(int error) { return floor_log2(2 * std::abs(error) + 1); }
 
-Survey survey(const LevelPlane& levels, const LevelPlane& first) {
+Survey survey(const LevelPlane& levels, const LevelPlane& first, int sharp_edge) {
   constexpr int kRowStep = 8;
-  constexpr int kSharpEdge = 32;
   Survey found;
   for (int y = 0; y + 1 < levels.height(); y += kRowStep) {
     const int16_t* upper = levels.row(y);
     const int16_t* lower = levels.row(y + 1);
+    int before = upper[0] - first.row(y)[0];
     for (int x = 0; x + 1 < levels.width(); x += 2) {
       const int a = upper[x];
       const int b = upper[x + 1];
@@ -35,10 +38,12 @@ Survey survey(const LevelPlane& levels, const LevelPlane& first) {
       const int dd = d - first.row(y + 1)[x + 1];
       found.own_bits += bits_of(a - b - c + d);
       found.difference_bits += bits_of(da - db - dc + dd);
+      found.within_bits += bits_of(db - da);
+      found.between_bits += bits_of(da - std::exchange(before, db));
       if (a == b && a == c && a == d) continue;
       ++found.busy;
       const auto [least, most] = std::minmax({a, b, c, d});
-      found.drawn += most - least >= kSharpEdge && (a == b || a == c || d == b || d == c);
+      found.drawn += most - least >= sharp_edge && (a == b || a == c || d == b || d == c);
       found.doubled += da == db && da == dc && da == dd;
     }
   }
@@ -47,14 +52,18 @@ Survey survey(const LevelPlane& levels, const LevelPlane& first) {
 
 }  // namespace
 
-Basis choose_basis(const LevelPlane& levels, const LevelPlane& first, Basis last) {
-  const Survey found = survey(levels, first);
+Basis choose_basis(const LevelPlane& levels, const LevelPlane& first, const ValueMap& map,
+                   Basis last) {
+  const int count = map.values().empty() ? 1 << map.depth() : static_cast<int>(map.values().size());
+  const Survey found = survey(levels, first, std::max(count, 256) / 8);
   if (found.busy == 0) return last;
   // Drawings have few colours, which are recalled best as they are.
   if (8 * found.drawn > found.busy) return Basis::samples;
   const int64_t eighths = last == Basis::samples ? 6 : 7;
   if (8 * found.difference_bits >= eighths * found.own_bits) return Basis::samples;
-  return 8 * found.doubled > 7 * found.busy ? Basis::doubled_differences : Basis::differences;
+  if (8 * found.doubled > 7 * found.busy) return Basis::doubled_differences;
+  return 2 * found.within_bits < found.between_bits ? Basis::paired_differences
+                                                    : Basis::differences;
 }
 
 Bounds bounds_of(const LevelPlane& levels) {

@@ -90,7 +90,7 @@ void SliceEncoder::encode_plane(const PictureInput& input, const SliceJob& slice
     state.map.to_levels(samples, source_);
   });
   if (slice.has_basis(plane)) {
-    syntax.basis(plane, choose_basis(source_, workspace_.first_levels(), state.basis));
+    syntax.basis(plane, choose_basis(source_, workspace_.first_levels(), state.map, state.basis));
   }
   const bool has_differences = state.basis != Basis::samples;
   if (has_differences) source_.add(workspace_.first_levels(), -1);
@@ -129,7 +129,7 @@ void SliceEncoder::analyse(PlaneJob job, const PlaneState& state, FittedClasses&
   const bool is_key = job.nearest == nullptr;
   const int open_blocks = chooser_.begin(job, state.modes, std::max(classes.count, 1));
   if (open_blocks == 0) return;
-  if (job.basis == Basis::doubled_differences) {
+  if (job.basis >= Basis::doubled_differences) {
     chooser_.recall_all();
     return;
   }
