@@ -2,6 +2,7 @@
 
 #include <cstring>
 #include <functional>
+#include <utility>
 
 #include "base/status.h"
 #include "support/packed_clip.h"
@@ -37,6 +38,18 @@ TEST(PixelLayout, EveryBitComesBackAtAnySize) {
                      height > 64 ? "slices=2:keyint=3:preset=placebo" : "threads=1");
       }
     }
+  }
+}
+
+TEST(PixelLayout, RgbFromSubsampledYuvCostsLittleMoreThanItsSource) {
+  size_t last_size = SIZE_MAX;
+  for (const int rows_per_hue : {1, 2}) {
+    const PackedClip clip{sample_layout("bgr0"), 128, 64, 1, 0, false, rows_per_hue};
+    expect_exact(clip, "threads=1");
+    const size_t size = encode_packed(kCodec, clip, "lossless").packets.at(0).size();
+    // Each grey has 4 bits, and each hue 4 bits in each of two planes, with gaps.
+    EXPECT_LT(8 * size, 128U * 64 * (8 + 8 / rows_per_hue));
+    EXPECT_LT(size, std::exchange(last_size, size));
   }
 }
 

@@ -77,6 +77,10 @@ void add_packed_encodes(std::vector<Encoded>& streams) {
       streams.push_back(encode_packed(TESELA_CODEC_TESELA, clip, concat("threads=1:", options)));
     }
   }
+  for (const int rows_per_hue : {1, 2}) {
+    const PackedClip clip{sample_layout("bgr0"), 18, 10, 3, 0, false, rows_per_hue};
+    streams.push_back(encode_packed(TESELA_CODEC_TESELA, clip, "threads=1:lossless=1"));
+  }
 }
 
 std::vector<Encoded> encodes(TeselaCodec codec) {

@@ -63,6 +63,12 @@ TeselaComponent word(int plane, int step, int offset, int size) {
   return {plane, step, offset, size, 1, 0, 8 * size};
 }
 
+/// Byte `x` of a row of `bgr0`.
+unsigned tinted(int x, int row_of_grey, int row_of_hue) {
+  const auto scatter = [](unsigned a, unsigned b) { return (a * 977 + b) * 0x9E3779B1U >> 28; };
+  return 100 + scatter(x / 4, row_of_grey) + x % 4 * scatter(x / 8, 50 + row_of_hue);
+}
+
 Bytes reconstruction_of(const TeselaPicture& picture, const Geometry& geometry) {
   Bytes bytes;
   for (int plane = 0; plane < 4; ++plane) {
@@ -119,7 +125,9 @@ Bytes PackedClip::picture(int time) const {
     for (int y = 0; y < geometry.rows[plane]; ++y) {
       for (int x = 0; x < geometry.strides[plane]; ++x) {
         const unsigned slope = (x + 3 * time) / 4 * 3 + y * (1 + seed % 3) + random() % 8 / 7;
-        bytes.push_back(static_cast<uint8_t>(is_noise ? random() : slope));
+        const unsigned value = is_noise ? random() : slope;
+        bytes.push_back(
+            static_cast<uint8_t>(rows_per_hue > 0 ? tinted(x, y + time, y / rows_per_hue) : value));
       }
     }
   }

@@ -24,6 +24,8 @@ struct PackedClip {
   int pictures = 3;
   unsigned seed = 0;
   bool is_noise = true;  ///< Every bit is random. Otherwise bytes form slopes that move.
+  /// Above 0, for `bgr0`: a hue lasts two columns and so many rows, as if made from subsampled YUV.
+  int rows_per_hue = 0;
 };
 
 /// The video is 4:4:4 of 8 bits, which only a conversion reads.
