@@ -96,8 +96,7 @@ bool ff_tesela_is_bounded(const AVCodecContext* context, TeselaEncoder* encoder)
 
 /// FFV1 cuts pictures both ways, so its recipes can ask for more slices than there are rows for.
 static int limit_slices(AVCodecContext* context, TeselaEncoder* encoder) {
-  const bool is_mosaic = av_pix_fmt_desc_get(context->pix_fmt)->flags & AV_PIX_FMT_FLAG_BAYER;
-  const int most = AV_CEIL_RSHIFT(context->height, is_mosaic ? 5 : 4);
+  const int most = AV_CEIL_RSHIFT(context->height, 4);
   if (context->slices <= most || context->slices != ff_tesela_encoder_number(encoder, "slices"))
     return 0;
   av_log(context, AV_LOG_WARNING, "-slices %d is lowered to %d, the most for %d rows\n",

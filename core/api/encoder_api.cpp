@@ -240,10 +240,8 @@ class EncoderHandle : public Handle {
   }
 
   StreamInfo describe_stream(const PictureFormat& coded) const {
-    const Packing* packing = settings_.packing.get();
     return {.format = coded,
-            .visible = {0, 0, packing ? packing->width() : settings_.format.width,
-                        packing ? packing->height() : settings_.format.height},
+            .visible = {0, 0, settings_.format.width, settings_.format.height},
             .signal = settings_.signal,
             .frame_rate = settings_.frame_rate,
             .reorder_depth = encoder_->reorder_depth(),

@@ -27,7 +27,7 @@ struct PictureFormat {
   bool has_alpha = false;
   /// Samples have 32 bits: a second set of planes follows, with the low 16 of each.
   bool has_low_halves = false;
-  /// The four planes are the colour phases of a Bayer mosaic.
+  /// The one plane is a Bayer mosaic.
   bool is_mosaic = false;
 
   bool operator==(const PictureFormat&) const = default;

@@ -13,7 +13,7 @@ inline constexpr int kWeightBits = 7;
 inline constexpr int kUnitWeight = 1 << kWeightBits;
 /// With room for one more, which an encoder uses for the target of a fit.
 inline constexpr int kMaxPairs =
-    (1 + kMaxReferences) * Layout::kMaxPairsOfSource + kMaxGuides * Layout::kMaxGuidePairs + 1;
+    (1 + kMaxReferences) * Layout::kMaxPairsOfSource + 2 * Layout::kMaxGuidePairs + 1;
 /// A bias is the weight of a tap that always has this value.
 inline constexpr int kBiasInput = 4;
 /// Every filter has this tap on the value to the left.
@@ -45,7 +45,7 @@ struct Taps {
   std::array<const int16_t*, kMaxPairs> origins{};
   std::array<bool, kMaxPairs> is_level{};
   int planes = 0;
-  std::array<const int16_t*, 1 + kMaxGuides + kMaxReferences + 1> plane_origins{};
+  std::array<const int16_t*, kMaxReferences + 4> plane_origins{};
 };
 
 struct Filter {

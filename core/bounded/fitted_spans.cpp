@@ -97,7 +97,10 @@ void code_spans([[maybe_unused]] Ans& ans, const PlaneJob& job, const FittedSpan
   for (int index = 0; index < kBlockSide; ++index) {
     for (int lane = 0; lane < kLanes; ++lane) {
       if (index >= spans[lane].count) continue;
-      samples[lane].predict<Ans>(job, *spans[lane].filters, spans[lane].offset + index);
+      const FittedSpan& span = spans[lane];
+      const bool is_odd = job.phases > 1 && index % 2 == 1;
+      samples[lane].predict<Ans>(job, is_odd ? *span.odd_filters : *span.filters,
+                                 span.offset + index);
       if constexpr (kCodes<Ans>) samples[lane].code_symbol(Lane<Ans>{ans, lane});
     }
     for (int lane = 0; kCodes<Ans> && lane < kLanes; ++lane) {

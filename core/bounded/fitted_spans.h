@@ -35,7 +35,8 @@ struct FittedSpan {
   int block = 0;  ///< In its group.
   ptrdiff_t offset = 0;
   const FilterClass* filters = nullptr;
-  const BlockGroup* group = nullptr;  ///< Null in the first row, which has its own filters.
+  const FilterClass* odd_filters = nullptr;  ///< In a mosaic, those of the odd columns.
+  const BlockGroup* group = nullptr;         ///< Null in the first row, which has its own filters.
 };
 
 using FittedSpans = std::array<FittedSpan, kLanes>;

@@ -28,32 +28,37 @@ HWY_INLINE int32_t pair_at(const int16_t* values) {
 }
 
 // A load at a pair's origin holds its taps for the even samples; one further on, for the odd.
-void sum_other_planes(const Taps& taps, const std::array<const Filter*, kGroupBlocks>& filters,
-                      ptrdiff_t offset, ptrdiff_t stride, GroupSums& sums) {
+template <int kPhases>
+void sum_other_planes(const Taps& taps, const FilterClass* const (&classes)[kGroupBlocks],
+                      Filter FilterClass::*member, ptrdiff_t offset, ptrdiff_t stride,
+                      GroupSums& sums) {
   const hn::ScalableTag<int32_t> d;
   const hn::ScalableTag<int16_t> d16;
   constexpr int kWidth = kGroupBlocks * 4;
   constexpr int kRows = 4;
+  const auto phase_of = [](int k) { return mosaic_phase(k % 2, k / 2) % kPhases; };
   const int first = taps.own_pairs;
   const int end = taps.pairs;
-  alignas(64) int32_t weights[kMaxPairs][kWidth];
-  alignas(64) int32_t biases[kWidth];
-  for (int block = 0; block < kGroupBlocks; ++block) {
-    const Filter& filter = *filters[block];
-    hn::Store(hn::Set(kFour, filter.bias * kBiasInput), kFour, biases + 4 * block);
-    for (int pair = first; pair < end; ++pair) {
-      hn::Store(hn::Set(kFour, pair_at(&filter.weights[2 * pair])), kFour,
-                weights[pair] + 4 * block);
+  alignas(64) int32_t weights[kPhases][kMaxPairs][kWidth];
+  alignas(64) int32_t biases[kPhases][kWidth];
+  for (int phase = 0; phase < kPhases; ++phase) {
+    for (int block = 0; block < kGroupBlocks; ++block) {
+      const Filter& filter = classes[block][phase].*member;
+      hn::Store(hn::Set(kFour, filter.bias * kBiasInput), kFour, biases[phase] + 4 * block);
+      for (int pair = first; pair < end; ++pair) {
+        hn::Store(hn::Set(kFour, pair_at(&filter.weights[2 * pair])), kFour,
+                  weights[phase][pair] + 4 * block);
+      }
     }
   }
   for (int x = 0; x < kWidth; x += kLanesOf<decltype(d)>) {
     for (int top = 0; top < kBlockSide; top += kRows) {
       hn::Vec<decltype(d)> totals[2 * kRows];
-      for (auto& total : totals) total = hn::Load(d, biases + x);
+      for (int k = 0; k < 2 * kRows; ++k) totals[k] = hn::Load(d, biases[phase_of(k)] + x);
       for (int pair = first; pair < end; ++pair) {
-        const auto factors = hn::BitCast(d16, hn::Load(d, weights[pair] + x));
         const int16_t* inputs = taps.origins[pair] + offset + top * stride + 2 * x;
         for (int k = 0; k < 2 * kRows; ++k) {
+          const auto factors = hn::BitCast(d16, hn::Load(d, weights[phase_of(k)][pair] + x));
           totals[k] = multiply_add_pairs(
               d, factors, hn::LoadU(d16, inputs + k / 2 * stride + k % 2), totals[k]);
         }
@@ -66,18 +71,16 @@ void sum_other_planes(const Taps& taps, const std::array<const Filter*, kGroupBl
 }
 
 void sum_group(const PlaneJob& job, int column, int row, BlockGroup& group) {
-  std::array<const Filter*, kGroupBlocks> predictions;
-  std::array<const Filter*, kGroupBlocks> scales;
+  const FilterClass* classes[kGroupBlocks];
   for (int block = 0; block < kGroupBlocks; ++block) {
     const int mode = (*job.modes)(std::min(column + block, job.modes->columns() - 1), row);
-    const FilterClass& filters = job.classes[std::max(mode - kFitted, 0)];
-    predictions[block] = &filters.prediction;
-    scales[block] = &filters.scale;
+    classes[block] = &job.filters_at(std::max(mode - kFitted, 0), 0, 0);
   }
   const ptrdiff_t offset = job.offset_of(column * kBlockSide, row * kBlockSide);
   const ptrdiff_t stride = job.samples->stride();
-  sum_other_planes(job.prediction_taps, predictions, offset, stride, group.predictions);
-  sum_other_planes(job.scale_taps, scales, offset, stride, group.scales);
+  const auto sum = job.phases == 1 ? sum_other_planes<1> : sum_other_planes<kMosaicPhases>;
+  sum(job.prediction_taps, classes, &FilterClass::prediction, offset, stride, group.predictions);
+  sum(job.scale_taps, classes, &FilterClass::scale, offset, stride, group.scales);
 }
 
 /// One value for each lane.
@@ -86,7 +89,8 @@ struct alignas(32) Across {
 };
 
 /// For each sample of the spans, all of one filter's sum but for the taps in the same row.
-template <Filter FilterClass::* kFilter, GroupSums BlockGroup::* kSums, int kSerialPairs>
+template <Filter FilterClass::*kFilter, GroupSums BlockGroup::*kSums, int kSerialPairs,
+          bool kIsMosaic>
 HWY_INLINE void sum_known_taps(const Taps& taps, const FittedSpans& spans,
                                Across (&out)[kBlockSide]) {
   for (int top = 0; top < kLanes; top += 4) {
@@ -97,6 +101,7 @@ HWY_INLINE void sum_known_taps(const Taps& taps, const FittedSpans& spans,
       Four odd = even;
       if (span.count > 0) {
         const Filter& filter = span.filters->*kFilter;
+        const Filter& odd_filter = kIsMosaic ? span.odd_filters->*kFilter : filter;
         int end = taps.own_pairs;
         if (span.group != nullptr) [[likely]] {
           even = hn::Load(kFour, (span.group->*kSums).values[top + k][0][span.block]);
@@ -107,9 +112,10 @@ HWY_INLINE void sum_known_taps(const Taps& taps, const FittedSpans& spans,
         }
         for (int pair = kSerialPairs; pair < end; ++pair) {
           const auto factors = repeat_pair(kEight, &filter.weights[2 * pair]);
+          const auto odd_factors = repeat_pair(kEight, &odd_filter.weights[2 * pair]);
           const int16_t* inputs = taps.origins[pair] + span.offset;
           even = hn::Add(even, multiply_add_pairs(kFour, factors, hn::LoadU(kEight, inputs)));
-          odd = hn::Add(odd, multiply_add_pairs(kFour, factors, hn::LoadU(kEight, inputs + 1)));
+          odd = hn::Add(odd, multiply_add_pairs(kFour, odd_factors, hn::LoadU(kEight, inputs + 1)));
         }
       }
       sums[0][k] = even;
@@ -173,7 +179,7 @@ HWY_INLINE int symbol_at(const Distribution& distribution, uint32_t slot) {
   return kSymbols - 1 - static_cast<int>(later);
 }
 
-template <typename Ans>
+template <typename Ans, bool kIsMosaic>
 class SpanCoder {
  public:
   HWY_INLINE SpanCoder(Ans& ans, const PlaneJob& job, const FittedSpans& spans)
@@ -196,6 +202,7 @@ class SpanCoder {
   using D = hn::CappedTag<int32_t, kLanes>;
   using Ints = hn::Vec<D>;
   static constexpr int kStep = kLanesOf<D>;
+  static constexpr int kParities = kIsMosaic ? 2 : 1;
 
   /// A bit for each lane.
   struct Masks {
@@ -239,20 +246,23 @@ class SpanCoder {
     const int16_t* sizes = job_.sizes->row(0);
     for (int lane = 0; lane < kLanes; ++lane) {
       const FittedSpan& span = spans_[lane];
-      const FilterClass& filters = span.count > 0 ? *span.filters : job_.first_row;
       counts_.lanes[lane] = span.count;
       near_.lanes[lane] = pair_at(samples + span.offset - 2);
       far_.lanes[lane] = pair_at(samples + span.offset - 4);
       sizes_.lanes[lane] = pair_at(sizes + span.offset - 2);
-      near_weights_.lanes[lane] = pair_at(filters.prediction.weights.data());
-      far_weights_.lanes[lane] = pair_at(filters.prediction.weights.data() + 2);
-      size_weights_.lanes[lane] = pair_at(filters.scale.weights.data());
+      for (int parity = 0; parity < kParities; ++parity) {
+        const FilterClass* own = parity == 0 ? span.filters : span.odd_filters;
+        const FilterClass& filters = span.count > 0 ? *own : job_.first_row;
+        near_weights_[parity].lanes[lane] = pair_at(filters.prediction.weights.data());
+        far_weights_[parity].lanes[lane] = pair_at(filters.prediction.weights.data() + 2);
+        size_weights_[parity].lanes[lane] = pair_at(filters.scale.weights.data());
+      }
       errors_.lanes[lane] = 0;
     }
-    sum_known_taps<&FilterClass::prediction, &BlockGroup::predictions, kSerialPredictionPairs>(
-        job_.prediction_taps, spans_, prediction_sums_);
+    sum_known_taps<&FilterClass::prediction, &BlockGroup::predictions, kSerialPredictionPairs,
+                   kIsMosaic>(job_.prediction_taps, spans_, prediction_sums_);
     if constexpr (kCodes<Ans>) {
-      sum_known_taps<&FilterClass::scale, &BlockGroup::scales, kSerialScalePairs>(
+      sum_known_taps<&FilterClass::scale, &BlockGroup::scales, kSerialScalePairs, kIsMosaic>(
           job_.scale_taps, spans_, scale_sums_);
     }
     if constexpr (!Ans::kReads) {
@@ -266,9 +276,9 @@ class SpanCoder {
   }
 
   HWY_INLINE void predict(int index, int lane, Masks& masks) {
-    const Ints sum =
-        hn::Add(hn::Add(load(prediction_sums_[index], lane), weigh(far_, far_weights_, lane)),
-                weigh(near_, near_weights_, lane));
+    const Ints sum = hn::Add(hn::Add(load(prediction_sums_[index], lane),
+                                     weigh(far_, far_weights_[index % kParities], lane)),
+                             weigh(near_, near_weights_[index % kParities], lane));
     const Ints exact =
         hn::Min(hn::Max(sum, all(bounds_.low * kUnitWeight)), all(bounds_.high * kUnitWeight));
     const Ints prediction = hn::ShiftRight<kWeightBits>(hn::Add(exact, all(kUnitWeight / 2)));
@@ -299,7 +309,8 @@ class SpanCoder {
 
   HWY_INLINE void choose_distributions(int index, int lane, Ints prediction, Ints eighths,
                                        Masks& masks) {
-    const Ints sum = hn::Add(load(scale_sums_[index], lane), weigh(sizes_, size_weights_, lane));
+    const Ints sum = hn::Add(load(scale_sums_[index], lane),
+                             weigh(sizes_, size_weights_[index % kParities], lane));
     const Ints scale =
         hn::Min(hn::Max(hn::ShiftRight<kWeightBits - 4>(sum), all(0)), all(kLargestScale));
     // A level is the exponent of a floating-point number with two bits of its mantissa.
@@ -411,15 +422,20 @@ class SpanCoder {
   Columns source_;
   // Pairs of 16 bits: the four levels and the two sizes to the left, and their weights.
   Across near_, far_, sizes_;
-  Across near_weights_, far_weights_, size_weights_;
+  Across near_weights_[kParities], far_weights_[kParities], size_weights_[kParities];
   // Of the samples being coded. Errors are in cells, and mirrored.
   Across exact_, predictions_, mirrors_, contexts_, shifts_, errors_;
   Columns levels_out_, errors_out_, sizes_out_;
 };
 
+template <bool kIsMosaic, typename Ans>
+HWY_NOINLINE void run_coder(Ans& ans, const PlaneJob& job, const FittedSpans& spans) {
+  SpanCoder<Ans, kIsMosaic>(ans, job, spans).run();
+}
+
 template <typename Ans>
 void code_spans(Ans& ans, const PlaneJob& job, const FittedSpans& spans) {
-  SpanCoder<Ans>(ans, job, spans).run();
+  job.phases == 1 ? run_coder<false>(ans, job, spans) : run_coder<true>(ans, job, spans);
 }
 
 }  // namespace

@@ -8,8 +8,6 @@
 namespace tesela::bounded {
 
 inline constexpr int kMaxReferences = 4;
-/// The last phase of a mosaic is guided by all the others.
-inline constexpr int kMaxGuides = 3;
 /// Each square of this side, in each plane, has one mode.
 inline constexpr int kBlockSide = 8;
 /// Each square of this many luma samples has one vector for each reference.

@@ -15,6 +15,11 @@ enum Mode : uint8_t { kCopy, kRepeatAbove, kRepeatLeft, kStored, kRecalled, kFit
 
 inline constexpr int kModeBits = 5;
 inline constexpr int kMaxClasses = (1 << kModeBits) - kFitted;
+/// In a Bayer mosaic, a class has filters for each of the two by two colour phases.
+inline constexpr int kMosaicPhases = 4;
+
+/// The two greens come first or last, and so do red and blue.
+constexpr int mosaic_phase(int x, int y) { return ((x + y) & 1) * 2 + (y & 1); }
 
 /// The levels that a plane's samples may take.
 struct Bounds {
@@ -45,6 +50,10 @@ class Recall;
 /// All that coding the samples of one plane of a slice takes.
 struct PlaneJob {
   ptrdiff_t offset_of(int x, int y) const { return y * samples->stride() + x; }
+  /// Those of a class, for the sample at (x, y).
+  const FilterClass& filters_at(int index, int x, int y) const {
+    return classes[phases == 1 ? index : index * kMosaicPhases + mosaic_phase(x, y)];
+  }
 
   const LevelPlane* source = nullptr;  ///< Only in an encoder.
   LevelPlane* samples = nullptr;
@@ -63,8 +72,9 @@ struct PlaneJob {
   Taps prediction_taps;
   Taps scale_taps;
   const Grid<uint8_t>* modes = nullptr;
-  const FilterClass* classes = nullptr;
-  FilterClass first_row;  ///< It stands in for every class where nothing lies above.
+  int phases = 1;
+  const FilterClass* classes = nullptr;  ///< By class, then by phase.
+  FilterClass first_row;                 ///< It stands in for every class where nothing lies above.
   Distributions* distributions = nullptr;
   Recall* recall = nullptr;
 };

@@ -103,7 +103,9 @@ class Wavefront {
     FittedSpan& span = spans_[lane];
     span.block = column & (kGroupBlocks - 1);
     span.offset = offset;
-    span.filters = y == 0 ? &job_.first_row : &job_.classes[mode - kFitted];
+    span.filters = y == 0 ? &job_.first_row : &job_.filters_at(mode - kFitted, 0, y);
+    if (job_.phases > 1)
+      span.odd_filters = y == 0 ? span.filters : &job_.filters_at(mode - kFitted, 1, y);
     span.group = y == 0 ? nullptr : &group_at(cursor);
     return count;
   }

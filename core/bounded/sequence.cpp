@@ -50,7 +50,7 @@ void describe(FieldCoder& io, uint32_t tool_flags, Sequence& sequence) {
   io.require(!layout.has_differences || sequence.format.chroma == ChromaFormat::yuv444,
              "colour differences need 4:4:4");
   io.ue("slices", layout.slices, {1, most_slices(sequence.format)});
-  io.ue("references", layout.references, {0, most_references(sequence.format)});
+  io.ue("references", layout.references, {0, kMaxReferences});
   io.ue("own_pairs", layout.own_pairs, {Layout::kMinOwnPairs, Layout::kMaxPairsOfSource});
   io.ue("guide_pairs", layout.guide_pairs, {1, Layout::kMaxGuidePairs});
   io.ue("nearest_pairs", layout.nearest_pairs, {1, Layout::kMaxPairsOfSource});

@@ -25,11 +25,6 @@ struct Sequence {
 Status write_sequence(Sequence sequence, BitWriter& bits);
 Status read_sequence(std::span<const uint8_t> payload, Sequence& sequence);
 
-/// A mosaic has further taps in the nearest reference, in place of those of a fourth.
-constexpr int most_references(const PictureFormat& format) {
-  return kMaxReferences - int{format.is_mosaic};
-}
-
 /// The fewest bytes that a key packet may have. A flat picture of any size would fit in a few, and
 /// could make a decoder allocate gigabytes.
 size_t least_key_packet_size(const PictureFormat& format);

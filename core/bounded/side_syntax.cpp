@@ -164,7 +164,7 @@ void SideSyntax<Coder>::filters(int plane, uint32_t used_modes, const PlaneJob& 
                                 std::span<const FilterClass> wanted) {
   const FilterClass* last = nullptr;
   for (int index = 0; index < kMaxClasses; ++index) {
-    if ((used_modes >> (kFitted + index) & 1) == 0) continue;
+    if ((used_modes >> (kFitted + index / job.phases) & 1) == 0) continue;
     FilterClass& current = state_.planes[plane].classes[index];
     filter(state_.models.filters[0], job.prediction_taps, last ? &last->prediction : nullptr,
            wanted[index].prediction, current.prediction);

@@ -125,13 +125,12 @@ void Workspace::compensate(const SliceJob& slice, int plane, int reference) {
   }
 }
 
-void Workspace::move_plane(const SliceJob& slice, int plane, int reference, const ValueMap& map,
-                           LevelPlane& levels) {
+void Workspace::move_plane(const SliceJob& slice, int plane, int reference, LevelPlane& levels) {
   const Block area = slice.area(plane);
   levels.reshape(area.width, area.height);
   with_sample_type(slice.format, [&]<typename Pixel>(Pixel) {
     compensate<Pixel>(slice, plane, reference);
-    map.to_levels<Pixel>(moved_.plane<Pixel>(0), levels);
+    slice.state.planes[plane].map.to_levels<Pixel>(moved_.plane<Pixel>(0), levels);
   });
 }
 
@@ -140,11 +139,9 @@ void Workspace::add_guides(const SliceJob& slice, int plane, PlaneJob& job) {
   const PictureFormat& format = slice.format;
   int companions = 0;
   const auto add = [&](const Coded& guide, bool is_companion) {
-    // The phases of a mosaic lie between each other, so their levels interpolate the sample.
-    job.prediction_taps.add(format.is_mosaic ? guide.samples : guide.errors,
-                            surrounding(slice.layout.guide_pairs), format.is_mosaic);
+    job.prediction_taps.add(guide.errors, surrounding(slice.layout.guide_pairs), false);
     job.scale_taps.add(guide.sizes, surrounding(slice.layout.wide_scale ? 4 : 1), false);
-    if (!is_companion || companions == std::ssize(job.companions)) return;
+    if (!is_companion) return;
     if (companions == 0) job.companion_errors = &guide.errors;
     job.companions[companions++] = &guide.samples;
   };
@@ -152,8 +149,7 @@ void Workspace::add_guides(const SliceJob& slice, int plane, PlaneJob& job) {
     add(planes_[plane - format.components()], true);
     return;
   }
-  if (plane == 3 && format.is_mosaic) add(planes_[2], true);
-  if (plane == 2 || (plane == 3 && format.is_mosaic)) add(planes_[1], true);
+  if (plane == 2) add(planes_[1], true);
   const bool is_reduced = is_subsampled(format, plane);
   add(is_reduced ? reduced_luma_ : planes_[0], !is_reduced);
 }
@@ -171,19 +167,11 @@ void Workspace::add_references(const SliceJob& slice, int plane, PlaneJob& job) 
     LevelPlane& levels = moved_levels_[reference];
     // Plane 0 has left its levels here.
     if (plane == 1 && slice.has_basis(plane)) std::swap(levels, moved_first_levels_[reference]);
-    move_plane(slice, plane, reference, slice.state.planes[plane].map, levels);
+    move_plane(slice, plane, reference, levels);
     if (job.basis != Basis::samples) levels.add(moved_first_levels_[reference], -1);
     levels.extend();
     job.prediction_taps.add(
         levels, surrounding(reference == 0 ? layout.nearest_pairs : layout.farther_pairs), true);
-  }
-  // Motion by an odd step brings one green to the place of the other.
-  if (slice.format.is_mosaic) {
-    if (plane <= 1) {
-      move_plane(slice, 1 - plane, 0, slice.state.planes[0].map, moved_green_);
-      moved_green_.extend();
-    }
-    job.prediction_taps.add(moved_green_, surrounding(layout.guide_pairs), true);
   }
   job.nearest = moved_levels_.data();
 
@@ -209,6 +197,7 @@ PlaneJob Workspace::begin_plane(const SliceJob& slice, int plane) {
   job.bounds = state.bounds;
   job.basis = state.basis;
   job.clips = slice.layout.clips;
+  job.phases = slice.format.is_mosaic ? kMosaicPhases : 1;
   job.modes = &state.modes;
   job.classes = state.classes.data();
   job.distributions = &state.distributions;
@@ -229,7 +218,6 @@ void Workspace::end_plane(const SliceJob& slice, int plane) {
   Coded& own = planes_[plane];
   own.errors.extend();
   own.sizes.extend();
-  if (slice.format.is_mosaic) own.samples.extend();
   if (plane == 0 && is_subsampled(slice.format, 1)) {
     reduce(own.errors, slice.format.chroma, slice.area(1), reduced_luma_.errors);
     reduce(own.sizes, slice.format.chroma, slice.area(1), reduced_luma_.sizes);

@@ -57,8 +57,7 @@ class Workspace {
 
   template <typename Pixel>
   void compensate(const SliceJob& slice, int plane, int reference);
-  void move_plane(const SliceJob& slice, int plane, int reference, const ValueMap& map,
-                  LevelPlane& levels);
+  void move_plane(const SliceJob& slice, int plane, int reference, LevelPlane& levels);
   void add_guides(const SliceJob& slice, int plane, PlaneJob& job);
   void add_references(const SliceJob& slice, int plane, PlaneJob& job);
 
@@ -68,7 +67,6 @@ class Workspace {
   Picture moved_;
   std::array<LevelPlane, kMaxReferences> moved_levels_;
   std::array<LevelPlane, kMaxReferences> moved_first_levels_;  ///< Of plane 0, for differences.
-  LevelPlane moved_green_;  ///< Of a mosaic: a green phase other than the plane itself.
   LevelPlane disagreement_;
   LevelPlane sums_;
 };

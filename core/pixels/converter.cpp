@@ -143,19 +143,21 @@ void Converter::upsample(int plane, int y, Row row) const {
 void Converter::demosaic(int plane, int y, Row row) const {
   const bool starts_red =
       layout_.model == PixelModel::bayer_rggb || layout_.model == PixelModel::bayer_grbg;
-  const std::array<int, 4> plane_of_phase{0, 0, starts_red ? 2 : 1, starts_red ? 1 : 2};
-  // The unpacked planes are whole even where a side is odd.
-  const int right = 2 * unpacked_.format().width - 1;
-  const int bottom = 2 * unpacked_.format().height - 1;
+  const bool starts_green = layout_.model >= PixelModel::bayer_grbg;
+  const auto plane_at = [&](int u, int v) {
+    if (((u + v) % 2 == 0) == starts_green) return 0;
+    return (v % 2 == 0) == starts_red ? 2 : 1;
+  };
+  const int right = target_.width - 1;
+  const int bottom = target_.height - 1;
   for (int x = 0; x < std::ssize(row); ++x) {
-    const int reach = plane_of_phase[packing_->phase_at(x, y)] == plane ? 0 : 1;
+    const int reach = plane_at(x, y) == plane ? 0 : 1;
     int sum = 0;
     int count = 0;
     for (int v = std::max(y - reach, 0); v <= std::min(y + reach, bottom); ++v) {
       for (int u = std::max(x - reach, 0); u <= std::min(x + reach, right); ++u) {
-        const int phase = packing_->phase_at(u, v);
-        if (plane_of_phase[phase] != plane) continue;
-        sum += sample(phase, u / 2, v / 2);
+        if (plane_at(u, v) != plane) continue;
+        sum += sample(0, u, v);
         ++count;
       }
     }

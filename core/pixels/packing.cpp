@@ -16,34 +16,29 @@ using RowOfSamples = std::array<uint32_t, kMaxPictureSide>;
 
 PictureFormat coded_format(const PixelLayout& layout, int width, int height) {
   const int depth = clip(layout.greatest_depth(), 8, 16);
-  if (!layout.is_mosaic()) {
-    return {width, height, layout.chroma, depth, depth, layout.has_alpha(), layout.has_32_bits()};
-  }
-  return {.width = divide_up(width, 2),
-          .height = divide_up(height, 2),
-          .chroma = ChromaFormat::yuv444,
-          .luma_depth = depth,
-          .chroma_depth = depth,
-          .has_alpha = true,
-          .is_mosaic = true};
+  return {width,
+          height,
+          layout.chroma,
+          depth,
+          depth,
+          layout.has_alpha(),
+          layout.has_32_bits(),
+          layout.is_mosaic()};
 }
 
 }  // namespace
 
 Packing::Packing(PixelLayout layout, int width, int height)
-    : layout_(std::move(layout)),
-      width_(width),
-      height_(height),
-      format_(coded_format(layout_, width, height)) {
+    : layout_(std::move(layout)), format_(coded_format(layout_, width, height)) {
   const std::vector<uint32_t> ones(width, UINT32_MAX);
   for (int index = 0; index < layout_.count; ++index) {
     const Component& component = layout_.components[index];
-    const int samples = samples_in_row(index);
+    const int samples = format_.plane_width(index);
     const size_t size = divide_up(samples, component.per_word) * component.step;
     std::vector<uint8_t>& mask = padding_masks_[component.plane];
     mask.resize(std::max(mask.size(), size));
     write_component(std::span(ones).first(samples), component, layout_.is_big_endian, mask.data());
-    rows_[component.plane] = layout_.is_mosaic() ? height : format_.plane_height(index);
+    rows_[component.plane] = format_.plane_height(index);
   }
   for (std::vector<uint8_t>& mask : padding_masks_) {
     for (uint8_t& byte : mask) byte = static_cast<uint8_t>(~byte);
@@ -59,19 +54,9 @@ bool Packing::has_planar_twin() const {
          std::ranges::all_of(std::span(layout_.components).first(layout_.count), has_coded_depth);
 }
 
-int Packing::samples_in_row(int component) const {
-  return layout_.is_mosaic() ? width_ : format_.plane_width(component);
-}
-
 int Packing::coded_plane(int component) const {
   const bool is_turned = layout_.model == PixelModel::rgb || layout_.model == PixelModel::xyz;
   return is_turned && component < 3 ? (component + 2) % 3 : component;
-}
-
-int Packing::phase_at(int x, int y) const {
-  const bool starts_green = layout_.model >= PixelModel::bayer_grbg;
-  const bool is_green = ((x + y) % 2 == 0) == starts_green;
-  return (is_green ? 0 : 2) + y % 2;
 }
 
 std::optional<int> Packing::first_misfit(PackedInput planes) const {
@@ -90,24 +75,13 @@ void Packing::unpack_row(const uint8_t* row, int component, int y, std::span<uin
   const Component& place = layout_.components[component];
   const int plane = coded_plane(component);
   const int count = static_cast<int>(scratch.size());
-  if (!layout_.is_float && !layout_.is_mosaic() && !format_.has_low_halves) {
+  if (!layout_.is_float && !format_.has_low_halves) {
     read_component(row, place, layout_.is_big_endian,
                    std::span(picture.plane<Pixel>(plane).row(y), count));
     return;
   }
   read_component(row, place, layout_.is_big_endian, scratch);
   const uint32_t* in = scratch.data();
-  if (layout_.is_mosaic()) {
-    for (int side = 0; side < 2; ++side) {
-      Pixel* out = picture.plane<Pixel>(phase_at(side, y)).row(y / 2);
-      // Beyond an odd side, the last sample of the phase is repeated.
-      const int last = std::max(count - 1 - (count - 1 + side) % 2, 0);
-      for (int x = 0; x < format_.width; ++x) {
-        out[x] = static_cast<Pixel>(in[std::min(2 * x + side, last)]);
-      }
-    }
-    return;
-  }
   Pixel* high = picture.plane<Pixel>(plane).row(y);
   if (!format_.has_low_halves) {
     for (int x = 0; x < count; ++x) high[x] = static_cast<Pixel>(ordered_of_float(in[x], 16));
@@ -125,12 +99,12 @@ void Packing::unpack(PackedInput planes, Picture& picture) const {
   RowOfSamples scratch;
   with_sample_type(format_, [&]<typename Pixel>(Pixel) {
     // Row by row, so that components which share a plane find it in the cache.
-    for (int y = 0; y < height_ + (layout_.is_mosaic() ? height_ % 2 : 0); ++y) {
+    for (int y = 0; y < height(); ++y) {
       for (int index = 0; index < layout_.count; ++index) {
         const int plane = layout_.components[index].plane;
-        if (y >= rows_[plane] && !layout_.is_mosaic()) continue;
-        unpack_row<Pixel>(planes[plane].row(y < height_ ? y : std::max(y - 2, 0)), index, y,
-                          std::span(scratch).first(samples_in_row(index)), picture);
+        if (y >= rows_[plane]) continue;
+        unpack_row<Pixel>(planes[plane].row(y), index, y,
+                          std::span(scratch).first(format_.plane_width(index)), picture);
       }
     }
   });
@@ -142,14 +116,9 @@ void Packing::pack_row(const Picture& picture, const Supplement& supplement, int
   const Component& place = layout_.components[component];
   const int plane = coded_plane(component);
   const int count = static_cast<int>(scratch.size());
-  const Pixel* in = picture.plane<Pixel>(plane).row(layout_.is_mosaic() ? y / 2 : y);
+  const Pixel* in = picture.plane<Pixel>(plane).row(y);
   uint32_t* out = scratch.data();
-  if (layout_.is_mosaic()) {
-    for (int side = 0; side < 2; ++side) {
-      in = picture.plane<Pixel>(phase_at(side, y)).row(y / 2);
-      for (int x = side; x < count; x += 2) out[x] = in[x / 2];
-    }
-  } else if (layout_.has_palette()) {
+  if (layout_.has_palette()) {
     for (int x = 0; x < count; ++x) out[x] = supplement.index_of_rank[in[x] % kPaletteSize];
   } else if (!layout_.is_float && !format_.has_low_halves) {
     write_component(std::span(in, count), place, layout_.is_big_endian, row);
@@ -188,7 +157,7 @@ void Packing::pack(const Picture& picture, const Supplement& supplement,
         if (layout_.components[index].plane != plane) continue;
         with_sample_type(format_, [&]<typename Pixel>(Pixel) {
           pack_row<Pixel>(picture, supplement, index, y,
-                          std::span(scratch).first(samples_in_row(index)), row);
+                          std::span(scratch).first(format_.plane_width(index)), row);
         });
       }
       if (supplement.mirrors[plane]) mirror_padding(padding_masks_[plane], row);

@@ -1,8 +1,8 @@
 // Between a picture in a pixel layout and the planes that are coded for it:
 //
 //   integers   one plane for each component; RGB and XYZ with their second component first
-//   floats     as integers in the order of their values; singles in a high and a low half
-//   mosaic     one plane for each of the four colour phases, the greens first
+//   floats     as integers in the order of their values
+//   32 bits    in a high and a low half
 //   palette    one plane of indices
 //
 // An encoder may then put ranks in a table in place of singles or indices: see supplement.h.
@@ -40,8 +40,8 @@ class Packing {
   Packing(PixelLayout layout, int width, int height);
 
   const PixelLayout& layout() const { return layout_; }
-  int width() const { return width_; }
-  int height() const { return height_; }
+  int width() const { return format_.width; }
+  int height() const { return format_.height; }
   /// Of the coded planes.
   const PictureFormat& format() const { return format_; }
   /// Whether the coded planes are the same picture to one who knows nothing of layouts.
@@ -53,8 +53,6 @@ class Packing {
   /// The bits of a row that no sample has.
   std::span<const uint8_t> padding_mask(int plane) const { return padding_masks_[plane]; }
   int coded_plane(int component) const;
-  /// The coded plane that holds the mosaic's sample at (x, y).
-  int phase_at(int x, int y) const;
 
   /// A plane that is missing, or whose stride holds no row.
   std::optional<int> first_misfit(PackedInput planes) const;
@@ -64,7 +62,6 @@ class Packing {
   void pack(const Picture& picture, const Supplement& supplement, const PackedOutput& planes) const;
 
  private:
-  int samples_in_row(int component) const;
   template <typename Pixel>
   void unpack_row(const uint8_t* row, int component, int y, std::span<uint32_t> scratch,
                   Picture& picture) const;
@@ -73,8 +70,6 @@ class Packing {
                 std::span<uint32_t> scratch, uint8_t* row) const;
 
   PixelLayout layout_;
-  int width_;
-  int height_;
   PictureFormat format_;
   std::array<int, kMaxComponents> rows_{};
   std::array<std::vector<uint8_t>, kMaxComponents> padding_masks_;

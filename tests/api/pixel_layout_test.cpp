@@ -53,6 +53,13 @@ TEST(PixelLayout, RgbFromSubsampledYuvCostsLittleMoreThanItsSource) {
   }
 }
 
+TEST(PixelLayout, AMosaicWithManyClassesIsTheSameOnEveryInstructionSet) {
+  const PackedClip clip{sample_layout("bayer_rggb8"), 301, 203, 3, 1, false};
+  expect_exact(clip, "threads=1");
+  EXPECT_TRUE(encode_packed(kCodec, clip, "lossless").packets ==
+              encode_packed(kCodec, clip, "lossless:asm=scalar").packets);
+}
+
 TEST(PixelLayout, SinglesWithTooManyValuesForATableComeBack) {
   expect_exact({sample_layout("grayf32le"), 300, 230, 2}, "preset=ultrafast");
 }

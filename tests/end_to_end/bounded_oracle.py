@@ -117,17 +117,15 @@ class Plane:
                 mode = node - 32
             self.modes[x, y] = mode
 
-    def list_taps(self, guides, moved, green):
+    def list_taps(self, guides, moved):
         head, hints = self.head, AROUND[:4 if self.head.wide_scale else 1]
         scale = [(self.sizes, SIZES[:8 if head.wide_scale else 4], False)]
         scale += [(sizes, hints, False) for _, sizes in guides]
         prediction = [(self.levels, CAUSAL[:head.own_pairs], True)]
-        prediction += [(guide, AROUND[:head.guide_pairs], head.is_mosaic) for guide, _ in guides]
+        prediction += [(guide, AROUND[:head.guide_pairs], False) for guide, _ in guides]
         self.first_moved_tap = 2 * sum(len(pairs) for _, pairs, _ in prediction)
         prediction += [(plane, AROUND[:head.farther_pairs if r else head.nearest_pairs], True)
                        for r, plane in enumerate(moved)]
-        if green:
-            prediction.append((green, AROUND[:head.guide_pairs], True))
         if moved:
             scale.append((self.last_sizes, hints, False))
         if len(moved) > 1:
@@ -137,7 +135,8 @@ class Plane:
                       for x, y in pairs for right in (0, 1)] for sources in (prediction, scale)]
 
     def read_filters(self, stream):
-        used = sorted({mode for mode in self.modes.values() if mode >= 5})
+        used = sorted({(mode, phase) for mode in self.modes.values() if mode >= 5
+                       for phase in range(4 if self.head.is_mosaic else 1)})
         for (place, mode), k in product(enumerate(used), (0, 1)):
             sent = [tap for tap in range(len(self.taps[k])) if k or tap != 1]
             if stream.flag("changes", k):
@@ -156,7 +155,8 @@ class Plane:
     def filtered(self, k, x, y):
         first_row = [{1: 128, self.first_moved_tap: -128, self.first_moved_tap + 1: 128},
                      {0: 48, 1: 48, "bias": 64}]
-        weights = self.filters[self.modes[x // 8, y // 8], k] if y else first_row[k]
+        phase = (x + y) % 2 * 2 + y % 2 if self.head.is_mosaic else 0
+        weights = self.filters[(self.modes[x // 8, y // 8], phase), k] if y else first_row[k]
         return wrap(4 * weights.get("bias", 0) + sum(
             weights.get(tap, 0) * plane(x + dx, y + dy)
             for tap, (plane, dx, dy, _) in enumerate(self.taps[k])), 32)
@@ -304,7 +304,7 @@ class Plane:
     def levels_of(self, rows):
         return [list(map(self.level_of, row)) for row in rows]
 
-    def read(self, stream, guides, moved_samples, first, green):
+    def read(self, stream, guides, moved_samples, first):
         self.read_values(stream)
         self.moved_rows = list(map(self.levels_of, moved_samples))
         if self.basis:
@@ -317,17 +317,13 @@ class Plane:
         self.sizes = Growing(self.width, self.height, 0)
         self.errors = [[0] * self.width for _ in range(self.height)]
         self.list_taps([[finished(rows if guide in whole else self.reduced(rows))
-                         for rows in (guide.levels.rows if self.head.is_mosaic else guide.errors,
-                                      guide.sizes.rows)] for guide in guides],
-                       self.moved, green and finished(first.levels_of(green)))
+                         for rows in (guide.errors, guide.sizes.rows)] for guide in guides],
+                       self.moved)
         self.read_modes(stream)
         self.read_filters(stream)
         self.read_samples(stream)
         self.last_sizes = finished(self.sizes.rows)
         rows = added(self.levels.rows, 1, first.levels.rows) if self.basis else self.levels.rows
-        if self.head.is_mosaic:
-            self.levels = finished(rows)
-            self.levels.rows = rows
         return [list(map(self.sample_of, row)) for row in rows]
 
     def reduced(self, rows):
@@ -392,7 +388,7 @@ def read_header(payload):
         wide_scale=u(1), clips=u(1), half=1 << depth - 1, layout=layout, has_differences=flags & 2,
         is_mosaic=bool(layout and layout.is_mosaic))
     head.shifts = [(0, 0), *[layout_oracle.SHIFTS[chroma]] * 2, (0, 0)][:components]
-    head.guides = [[], [0], [1, 0], [2, 1, 0] if head.is_mosaic else [0]][:components]
+    head.guides = [[], [0], [1, 0], [0]][:components]
     if layout and layout.has_32_bits:
         head.shifts *= 2
         head.guides += [[plane] for plane in range(components)]
@@ -420,9 +416,7 @@ class Slice:
             moved = [plane.move(earlier[-1 - r][index], top, vectors)
                      for r, vectors in enumerate(motion)]
             guides = [self.planes[guide] for guide in self.head.guides[index]]
-            green = (plane.move(earlier[-1][int(index == 0)], top, motion[0])
-                     if self.head.is_mosaic and motion else None)
-            picture[index] += plane.read(stream, guides, moved, self.planes[0], green)
+            picture[index] += plane.read(stream, guides, moved, self.planes[0])
         assert body[0] & 1 or (stream.states == [1 << 24] * 8 and not stream.words)
 
 

@@ -67,8 +67,6 @@ class Layout:
 
     def coded_format(self):
         depth = min(max(8, *(part.depth for part in self.components)), 16)
-        if self.is_mosaic:
-            return (self.width + 1) // 2, (self.height + 1) // 2, 3, 4, depth
         return self.width, self.height, self.chroma, len(self.components), depth
 
     def read_tables(self, body):
@@ -83,9 +81,6 @@ class Layout:
             self.tables[plane] = sorted([*kept, *accumulate(body.words(body.number(4)))])
 
     def sample(self, picture, index, x, y):
-        if self.is_mosaic:
-            is_green = ((x + y) % 2 == 0) == (self.model >= 6)
-            return picture[(0 if is_green else 2) + y % 2][y // 2][x // 2]
         plane = (index + 2) % 3 if self.model in (1, 2) and index < 3 else index
         value = picture[plane][y][x]
         if self.has_32_bits:

@@ -118,11 +118,8 @@ class BoundedDecoder final : public Decoder {
     Sequence sequence;
     Status status = read_sequence(payload, sequence);
     const PictureFormat& format = sequence.format;
-    const Packing* packing = sequence.packing.get();
-    const Block visible{0, 0, packing ? packing->width() : format.width,
-                        packing ? packing->height() : format.height};
-    if (status.ok() && int64_t{visible.width} * visible.height > settings_.max_pixels) {
-      status = unsupported("pictures of ", visible.width, "x", visible.height,
+    if (status.ok() && int64_t{format.width} * format.height > settings_.max_pixels) {
+      status = unsupported("pictures of ", format.width, "x", format.height,
                            " exceed the limit of ", settings_.max_pixels, " pixels");
     }
     if (!status.ok()) {
@@ -133,7 +130,7 @@ class BoundedDecoder final : public Decoder {
     if (!stream_ || format != stream_->format || sequence.layout != layout_) pictures_.reset();
     layout_ = sequence.layout;
     stream_ = {.format = format,
-               .visible = visible,
+               .visible = {0, 0, format.width, format.height},
                .signal = sequence.vui.signal,
                .frame_rate = sequence.vui.frame_rate(),
                .packing = sequence.packing};
@@ -206,13 +203,10 @@ class BoundedDecoder final : public Decoder {
   }
 
   static void export_vectors(const Grid<Vector>& vectors, int top, DecodedPicture& decoded) {
-    const int scale = decoded.stream.format.is_mosaic ? 2 : 1;
-    const int side = scale * kMotionSide;
     for (int row = 0; row < vectors.rows(); ++row) {
       for (int column = 0; column < vectors.columns(); ++column) {
-        const Block area{column * side, scale * top + row * side, side, side};
-        const Vector vector = vectors(column, row);
-        decoded.vectors.push_back({area, scale * vector.x, scale * vector.y, -1});
+        const Block area{column * kMotionSide, top + row * kMotionSide, kMotionSide, kMotionSide};
+        decoded.vectors.push_back({area, vectors(column, row).x, vectors(column, row).y, -1});
       }
     }
   }

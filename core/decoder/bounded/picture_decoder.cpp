@@ -141,6 +141,7 @@ bool PictureDecoder::read_plane(const SliceJob& job, int plane, AnsDecoder& ans,
   if (!syntax.bounds(plane, {})) return false;
   const PlaneJob samples = worker.workspace.begin_plane(job, plane);
   const uint32_t used_modes = syntax.modes(plane, state.modes);
+  if (uint64_t{used_modes} >> (kFitted + kMaxClasses / samples.phases) != 0) return false;
   if (samples.nearest == nullptr && (used_modes & 1U << kCopy) != 0) return false;
   syntax.filters(plane, used_modes, samples, state.classes);
   loops_.read(ans, samples);

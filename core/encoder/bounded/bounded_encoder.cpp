@@ -41,9 +41,8 @@ Status choose_effort(const EncoderSettings& settings, Effort& effort) {
   layout.clips = settings.clip;
   layout.slices = settings.slices.value_or(default_slices(settings.format));
   if (layout.slices > most_slices(settings.format)) {
-    return invalid_argument(
-        "slices accepts at most ", most_slices(settings.format), " for pictures of ",
-        settings.packing ? settings.packing->height() : settings.format.height, " rows");
+    return invalid_argument("slices accepts at most ", most_slices(settings.format),
+                            " for pictures of ", settings.format.height, " rows");
   }
   // Plain planes go without, so that every decoder of the format can read them.
   if (const Packing* packing = settings.packing.get();
@@ -52,15 +51,14 @@ Status choose_effort(const EncoderSettings& settings, Effort& effort) {
     layout.has_differences =
         (model == PixelModel::rgb || model == PixelModel::xyz) && !packing->layout().has_32_bits();
   }
-  // Fewer would not surround a sample with those of the other phases.
-  if (settings.format.is_mosaic) layout.guide_pairs = Layout::kMaxGuidePairs;
-  const int most = most_references(settings.format);
-  if (settings.references > most) {
-    return invalid_argument("refs accepts 1 to ", most, " in range-bounded coding",
-                            settings.format.is_mosaic ? " of a Bayer mosaic" : "");
+  if (settings.format.is_mosaic) {
+    effort.max_classes = std::min(effort.max_classes, kMaxClasses / kMosaicPhases);
+  }
+  if (settings.references > kMaxReferences) {
+    return invalid_argument("refs accepts 1 to ", kMaxReferences, " in range-bounded coding");
   }
   layout.references =
-      std::min({settings.references.value_or(layout.references), most, settings.key_interval - 1});
+      std::min(settings.references.value_or(layout.references), settings.key_interval - 1);
   return {};
 }
 

@@ -34,9 +34,9 @@ Effort effort_for(int preset, bool decodes_fast) {
 int default_slices(const PictureFormat& format) {
   constexpr int kSamplesPerSlice = 1 << 18;
   constexpr int kLeastMotionRows = 4;
-  const int pixels = format.width * format.height * (format.is_mosaic ? 4 : 1);
-  // Each slice of a mosaic pays for the filters of four small planes.
-  const int wanted = std::max((pixels / kSamplesPerSlice + 1) & ~1, 2) / (format.is_mosaic ? 2 : 1);
+  int wanted = std::max((format.width * format.height / kSamplesPerSlice + 1) & ~1, 2);
+  // A slice of a mosaic pays for more filters.
+  if (format.is_mosaic) wanted /= 2;
   return clip(motion_rows(format) / kLeastMotionRows, 1, std::min(wanted, Layout::kMaxSlices));
 }
 

@@ -48,6 +48,7 @@ struct FilterFitter::Regression {
 
   Taps taps;
   float unit;
+  unsigned phases = 0;  ///< In a mosaic, a bit for each phase whose samples count.
 };
 
 void FilterFitter::add_block(const PlaneJob& job, const Regression& regression, Position block,
@@ -89,6 +90,9 @@ void FilterFitter::add_block(const PlaneJob& job, const Regression& regression, 
       if (y + line == 0 || line >= height || i % kBlockSide >= width) gains[i] = 0;
     }
   }
+  for (int i = 0; job.phases > 1 && i < kPatchSize; ++i) {
+    if ((regression.phases >> mosaic_phase(i % kBlockSide, i / kBlockSide) & 1) == 0) gains[i] = 0;
+  }
   kernels_.weigh(column, taps.count(), shift, gains.data());
 }
 
@@ -122,19 +126,29 @@ void FilterFitter::fit(const PlaneJob& job, const FitSettings& settings,
   }
 
   const auto step = static_cast<float>(job.bounds.step());
-  const Regression prediction(job.prediction_taps, *job.source, step / 4);
-  const Regression scale(job.scale_taps, *job.sizes, 1);
+  Regression prediction(job.prediction_taps, *job.source, step / 4);
+  Regression scale(job.scale_taps, *job.sizes, 1);
   ++classes.fits;
-  for (int index = 0; index < classes.count; ++index) {
-    const std::vector<Position>& blocks = blocks_[index];
+  for (int index = 0; index < classes.count * job.phases; ++index) {
+    const std::vector<Position>& blocks = blocks_[index / job.phases];
     if (blocks.empty()) continue;
-    constexpr size_t kEnoughBlocks = 24;
-    const size_t stride = std::clamp<size_t>(blocks.size() / kEnoughBlocks, 1, settings.sampling);
+    // In a small class of a mosaic, both greens share their filters, and so do red and blue.
+    constexpr size_t kBlocksForFourPhases = 400;
+    const bool is_shared = job.phases > 1 && blocks.size() < kBlocksForFourPhases;
+    if (is_shared && index % 2 == 1) {
+      classes.filters[index] = classes.filters[index - 1];
+      continue;
+    }
+    prediction.phases = scale.phases = (is_shared ? 3U : 1U) << index % job.phases;
+    const int share = is_shared ? job.phases / 2 : job.phases;
+    const size_t enough_blocks = size_t{24} * share;
+    const size_t stride = std::clamp<size_t>(blocks.size() / enough_blocks, 1, settings.sampling);
     picked_.clear();
     for (size_t at = classes.fits % stride; at < blocks.size(); at += stride) {
       picked_.push_back(blocks[at]);
     }
-    const double samples = settings.horizon * kPatchSize * static_cast<double>(blocks.size());
+    const double samples =
+        settings.horizon * kPatchSize * static_cast<double>(blocks.size()) / share;
     FilterClass& filters = classes.filters[index];
 
     classes.predictions[index].fade(job.prediction_taps.count(), settings.memory);

@@ -15,6 +15,7 @@ struct FittedClasses {
   int taps = -1;  ///< Of the prediction filters.
   int fits = 0;   ///< So far. It makes each fit look at other blocks and classes than the last.
   int pictures = 0;
+  // By class, then by phase.
   std::array<FilterClass, kMaxClasses> filters;
   std::array<NormalEquations, kMaxClasses> predictions;
   std::array<NormalEquations, kMaxClasses> scales;

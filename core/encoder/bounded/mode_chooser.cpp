@@ -104,6 +104,30 @@ int ModeChooser::begin(const PlaneJob& job, const Grid<uint8_t>& last, int class
   return open;
 }
 
+/// Fills the class's sizes for the block in `patches_`, and returns their sum.
+int ModeChooser::measure(const PlaneJob& job, int index) {
+  const auto measure_with = [&](const FilterClass& filters, int16_t* sizes) {
+    const Filter& filter = filters.prediction;
+    return kernels_.measure(
+        patches_.inputs,
+        {filter.weights.data(), job.prediction_taps.pairs, filter.bias * kBiasInput,
+         job.bounds.low * kUnitWeight, job.bounds.high * kUnitWeight},
+        patches_.target, sizes);
+  };
+  if (job.phases == 1) return measure_with(job.classes[index], patches_.sizes[index]);
+  int sum = 0;
+  for (const int first : {0, 1, kBlockSide, kBlockSide + 1}) {
+    alignas(64) int16_t sizes[kPatchSize];
+    measure_with(job.filters_at(index, first, first / kBlockSide), sizes);
+    for (int y = 0; y < kBlockSide; y += 2) {
+      for (int at = first + y * kBlockSide, x = 0; x < kBlockSide; x += 2) {
+        sum += patches_.sizes[index][at + x] = sizes[at + x];
+      }
+    }
+  }
+  return sum;
+}
+
 void ModeChooser::choose_class(const PlaneJob& job, int column, int row, int last_mode,
                                int classes) {
   const Taps& taps = job.prediction_taps;
@@ -127,11 +151,7 @@ void ModeChooser::choose_class(const PlaneJob& job, int column, int row, int las
     const int mode = kFitted + index;
     const int matches = (mode == left) + (mode == above) + (mode == last_mode);
     if (matches == 0 && (index + turn) % skip != 0) continue;
-    const Filter& filter = job.classes[index].prediction;
-    const int size = kernels_.measure(patches_.inputs,
-                                      {filter.weights.data(), taps.pairs, filter.bias * kBiasInput,
-                                       job.bounds.low * kUnitWeight, job.bounds.high * kUnitWeight},
-                                      patches_.target, patches_.sizes[index]);
+    const int size = measure(job, index);
     const float bits = error_bits(static_cast<float>(size) * per_cell, kPatchSize);
     const float cost = bits + (matches == 0 ? new_class_bits : static_cast<float>(1 - matches));
     if (cost < best_cost) {

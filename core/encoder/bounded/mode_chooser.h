@@ -45,6 +45,7 @@ class ModeChooser {
     alignas(64) int16_t sizes[kMaxClasses][kPatchSize];
   };
 
+  int measure(const PlaneJob& job, int index);
   void choose_class(const PlaneJob& job, int column, int row, int last_mode, int classes);
   static float recall_share(const PlaneJob& job, const Block& block, Recall& trial);
   /// Fills `ranking_` with the blocks of these modes, by the size of their errors.
