@@ -26,7 +26,9 @@ fetch_ffmpeg() {
   rm -rf -- "$state"
   mkdir -p -- "$state"/{lists/partial,cache,none}
   echo "deb-src [signed-by=$debian_keyring] $mirror $release main" >"$state/sources.list"
-  local apt=(apt-get -qq -o "Dir::Etc::SourceList=$state/sources.list"
+  # The index of unstable expires within days, and mirrors lag. Its signature is still checked.
+  local apt=(apt-get -qq -o Acquire::Check-Valid-Until=false
+    -o "Dir::Etc::SourceList=$state/sources.list"
     -o "Dir::Etc::SourceParts=$state/none" -o "Dir::State::Lists=$state/lists"
     -o "Dir::Cache=$state/cache")
   (cd -- "$state" && quietly "${apt[@]}" --error-on=any update &&

@@ -25,3 +25,19 @@ ffmpeg_for_tests=(
   --enable-filter=transpose,yadif --enable-decoder=mpeg2video --enable-parser=mpegvideo
   --enable-demuxer=mpegvideo
 )
+
+# An FFmpeg that stands in for a distribution's also has the peers, and what users' commands need.
+# shellcheck disable=SC2034,SC2054
+{
+  stock_ffmpeg_packages=(libsdl2-dev libx264-dev libx265-dev libzimg-dev make nasm)
+  stock_ffmpeg=(
+    "${ffmpeg_for_tests[@]}" --disable-static --enable-gpl --enable-zlib
+    --enable-libx264 --enable-libx265 --enable-libzimg
+    --enable-encoder=libx264,libx264rgb,libx265,aac,flac,ass,mpeg2video,mpeg4
+    --enable-decoder=h264,aac,flac,ass,subrip,mpeg4
+    --enable-{en,de}coder=dpx,dvvideo,exr,png,tiff,zmbv
+    --enable-parser=aac,flac,h264 --enable-bsf=aac_adtstoasc,filter_units,hevc_metadata,setts
+    --enable-demuxer=dv,h264,image2,srt --enable-muxer=dash,dv,framecrc,h264,image2
+    --enable-filter=fps,pad,palettegen,paletteuse,ssim,tonemap,zscale
+  )
+}

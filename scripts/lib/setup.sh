@@ -78,9 +78,25 @@ quietly() {
   return 1
 }
 
+# What a build must start afresh for. Ninja would not notice: packages keep their files' old dates.
+system_versions() {
+  local package
+  for package in libavcodec libavformat libavutil libhwy; do
+    echo "$package $(pkg-config --modversion "$package" 2>/dev/null)"
+  done
+  echo "$(meson --version) $(c++ -dumpversion 2>/dev/null)"
+}
+
 # Makes the build folder if need be, and sets the given Meson options in it.
 configure() {
-  local origin=$build/checkout-path
+  local origin=$build/checkout-path system=$build/system-versions search=$build/pkg-config-path
+  local versions
+  # A build for an FFmpeg that pkg-config had to be shown stays with that one.
+  [[ -v PKG_CONFIG_PATH || ! -f $search ]] || {
+    local -x PKG_CONFIG_PATH
+    PKG_CONFIG_PATH=$(<"$search")
+  }
+  versions=$(system_versions)
   if [[ ! -f $build/build.ninja ]]; then
     say "configuring $build"
     local again=()
@@ -90,7 +106,12 @@ configure() {
   elif [[ -f $origin && $(<"$origin") != "$root" ]]; then
     say "the checkout has moved; configuring $build again"
     quietly meson setup --wipe "$build" "$root" || fail "configuring failed"
+  elif [[ -f $system && $(<"$system") != "$versions" ]]; then
+    say "FFmpeg or the build tools have changed; configuring $build again"
+    quietly meson setup --wipe "$build" "$root" || fail "configuring failed"
   fi
+  [[ -f $system ]] || printf '%s\n' "$versions" >"$system"
+  [[ -f $search ]] || printf '%s\n' "${PKG_CONFIG_PATH-}" >"$search"
   [[ -f $origin ]] || printf '%s\n' "$root" >"$origin"
   (($# == 0)) || quietly meson configure "$@" "$build" || fail "configuring failed"
 }

@@ -19,7 +19,7 @@ typedef struct Counts {
   int frames;
 } Counts;
 
-#if LIBAVCODEC_VERSION_MAJOR >= 61
+#if LIBAVCODEC_VERSION_MAJOR >= 60
 static int64_t frames_counted(const AVCodecContext* context) { return context->frame_num; }
 #else
 static int64_t frames_counted(const AVCodecContext* context) { return context->frame_number; }

@@ -1,6 +1,6 @@
 // Encodes with what only a program can ask for. Frame N has the pts N and the label 100 + N. From
-// FFmpeg 7.1 on it also lasts N + 1, the encoder hears of a light level of 1000 at open, and it
-// gives back its reconstruction. Prints each packet's pts, label, duration and reconstruction's
+// FFmpeg 6.0 on it also lasts N + 1, the encoder hears of a light level of 1000 at open (7.0), and
+// it gives back its reconstruction. Prints each packet's pts, label, duration and reconstruction's
 // MD5.
 //
 // Usage: encode_with_extras ENCODER OPTIONS OUTPUT.nut
@@ -16,15 +16,17 @@
 
 enum { kWidth = 70, kHeight = 50, kFrames = 20, kFirstLabel = 100 };
 
-#if LIBAVCODEC_VERSION_MAJOR >= 61
+#if LIBAVCODEC_VERSION_MAJOR >= 60
 static void ask_for_extras(AVCodecContext* context) {
   context->flags |=
       AV_CODEC_FLAG_COPY_OPAQUE | AV_CODEC_FLAG_FRAME_DURATION | AV_CODEC_FLAG_RECON_FRAME;
+#if LIBAVCODEC_VERSION_MAJOR >= 61
   const AVContentLightMetadata light = {1000, 400};
   AVFrameSideData* entry =
       av_frame_side_data_new(&context->decoded_side_data, &context->nb_decoded_side_data,
                              AV_FRAME_DATA_CONTENT_LIGHT_LEVEL, sizeof(light), 0);
   memcpy(entry->data, &light, sizeof(light));
+#endif
 }
 
 static void label(AVFrame* frame) {

@@ -9,10 +9,12 @@
 #include <libavutil/video_enc_params.h>
 #include <stdio.h>
 
-// Programs still read the fields that FFmpeg 7.1 deprecates, so they are compared too.
+#include "../../libavcodec_ext/versions/differences.h"
+
+// Programs still read the fields that FFmpeg deprecates, so they are compared too.
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
 
-#if LIBAVCODEC_VERSION_MAJOR >= 61
+#if CONTEXTS_HAVE_COPY_OPAQUE
 static void label(AVCodecContext* context, AVPacket* packet) {
   context->flags |= AV_CODEC_FLAG_COPY_OPAQUE;
   packet->opaque = (void*)(intptr_t)packet->pos;
@@ -27,6 +29,22 @@ static int64_t label_of(const AVFrame* frame) { return frame->reordered_opaque; 
 static int64_t duration_of(const AVFrame* frame) { return frame->pkt_duration; }
 #endif
 
+#if FRAMES_HAVE_PACKET_POSITION
+static int is_key(const AVFrame* frame) { return frame->key_frame; }
+static int is_interlaced(const AVFrame* frame) { return frame->interlaced_frame; }
+static int is_top_first(const AVFrame* frame) { return frame->top_field_first; }
+static int packet_size_of(const AVFrame* frame) { return frame->pkt_size; }
+#else
+static int is_key(const AVFrame* frame) { return !!(frame->flags & AV_FRAME_FLAG_KEY); }
+static int is_interlaced(const AVFrame* frame) {
+  return !!(frame->flags & AV_FRAME_FLAG_INTERLACED);
+}
+static int is_top_first(const AVFrame* frame) {
+  return !!(frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST);
+}
+static int packet_size_of(av_unused const AVFrame* frame) { return -1; }
+#endif
+
 enum { kSideDataTypes = 64 };
 
 static void print_context(const AVCodecContext* context) {
@@ -34,7 +52,9 @@ static void print_context(const AVCodecContext* context) {
          context->width, context->height, context->coded_width, context->coded_height,
          context->pix_fmt, context->profile, context->level, context->has_b_frames,
          context->framerate.num, context->framerate.den);
+#if CONTEXTS_HAVE_PROPERTIES
   printf("properties %u\n", context->properties);
+#endif
 }
 
 static void print_side_data(const AVFrameSideData* side_data) {
@@ -62,15 +82,15 @@ static void print_side_data(const AVFrameSideData* side_data) {
 
 static void print_frame(const AVFrame* frame) {
   printf("frame size=%dx%d format=%d key=%d type=%c interlaced=%d top_first=%d aspect=%d/%d ",
-         frame->width, frame->height, frame->format, frame->key_frame,
-         av_get_picture_type_char(frame->pict_type), frame->interlaced_frame,
-         frame->top_field_first, frame->sample_aspect_ratio.num, frame->sample_aspect_ratio.den);
+         frame->width, frame->height, frame->format, is_key(frame),
+         av_get_picture_type_char(frame->pict_type), is_interlaced(frame), is_top_first(frame),
+         frame->sample_aspect_ratio.num, frame->sample_aspect_ratio.den);
   printf("range=%d primaries=%d transfer=%d matrix=%d location=%d flags=%d ", frame->color_range,
          frame->color_primaries, frame->color_trc, frame->colorspace, frame->chroma_location,
          frame->flags);
   printf("pts=%" PRId64 " best_effort=%" PRId64 " duration=%" PRId64 " bytes=%d opaque=%" PRId64
          "\n",
-         frame->pts, frame->best_effort_timestamp, duration_of(frame), frame->pkt_size,
+         frame->pts, frame->best_effort_timestamp, duration_of(frame), packet_size_of(frame),
          label_of(frame));
   const AVDictionaryEntry* tag = NULL;
   while ((tag = av_dict_get(frame->metadata, "", tag, AV_DICT_IGNORE_SUFFIX))) {

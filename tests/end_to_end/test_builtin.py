@@ -30,8 +30,8 @@ def mock_tree(tree, major, minor):
 
 @pytest.mark.parametrize("version, words", [
     (None, "not the top folder of FFmpeg's source"),
-    ((60, 31), "libavcodec 60.31, but Tesela supports only FFmpeg 5.1, 7.1"),
-    ((61, 3), "libavcodec 61.3, but"),
+    ((58, 134), "libavcodec 58.134, but Tesela supports only FFmpeg 5.1, 6.0, 6.1"),
+    ((61, 22), "libavcodec 61.22, but"),
     ((61, 19), "configure is not as in FFmpeg's release")])
 def test_a_wrong_tree_is_refused_and_left_alone(tmp_path, version, words):
     if version:

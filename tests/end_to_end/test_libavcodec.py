@@ -2,8 +2,8 @@
 
 import pytest
 
-from tools import (CODECS, PROGRAMS, ROUTE, STOCK, TESELA, checksums, encode, probe, run,
-                   since_ffmpeg_7, source)
+from tools import (CODECS, PROGRAMS, ROUTE, STOCK, TESELA, VERSION, checksums, encode, probe, run,
+                   since_ffmpeg, source)
 
 ENCODERS = [(TESELA, "crf=30"), ("tesela", "crf=30"), ("tesela", "max_error=3")]
 FRAMES = 150
@@ -58,12 +58,14 @@ def test_a_packet_has_the_label_of_its_frame(tmp_path, codec, options):
         (pts, 100 + pts) for pts in range(20)]
 
 
-@since_ffmpeg_7
+@since_ffmpeg(6, 0)
 @pytest.mark.parametrize("codec, options", ENCODERS)
 def test_durations_reconstructions_and_hdr_from_the_context(tmp_path, codec, options):
     path = tmp_path / "x.nut"
     _, _, durations, reconstructions = zip(*encode_with_extras(path, codec, options))
     assert [*map(int, durations)] == [*range(1, 21)]
     assert [*reconstructions] == checksums("-i", path)
+    if VERSION < (7, 0):
+        return
     assert [[entry["max_content"] for entry in frame["side_data_list"] if "max_content" in entry]
             for frame in probe(path, "frames", env=ROUTE)] == [[1000]] * 20

@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from tools import PROGRAMS, STOCK, TESELA, both_codecs, decode_stock, plugin_only, run, unsanitized
+from tools import (PROGRAMS, STOCK, TESELA, both_codecs, decode_stock, plugin_only, run,
+                   system_ffmpeg_only, unsanitized)
 
 WITH_PYAV = """
 import av, json, sys
@@ -48,6 +49,7 @@ def test_a_profile_and_level_of_hevc_count():
 
 
 @plugin_only
+@system_ffmpeg_only
 @unsanitized
 @pytest.mark.parametrize("options, rate, mode", [
     ('{"crf": "24"}', "", b"rc=crf crf=24 "), ('{"qp": "24"}', "", b"rc=cqp qp=24 "),

@@ -36,7 +36,7 @@ def test_a_shell_loads_nothing_but_the_small_library():
     done = run("sh -c", ["cat /proc/$$/maps; true"])
     assert done.log == ""
     assert b"libtesela_plugin" in done.stdout
-    for heavy in b"libavcodec.so", b"libstdc++", b"libtesela.so", b"tesela_avcodec":
+    for heavy in b"libavcodec.so", b"libstdc++", b"libtesela.so", b"tesela_ffmpeg":
         assert heavy not in done.stdout
 
 
@@ -74,20 +74,34 @@ def the_one_message_of_an_ffmpeg_that_goes_on(tmp_path, env):
     return message
 
 
-@pytest.mark.parametrize("major, minor", [(58, 134), (59, 18), (61, 3), (62, 11)])
+@pytest.mark.parametrize("major, minor", [(58, 134), (59, 18), (61, 22), (64, 1)])
 def test_an_unknown_libavcodec_is_left_alone(tmp_path, major, minor):
     disguise = tmp_path / "version.so"
     run("cc -shared -fPIC -x c - -o", disguise, env=STOCK,
         stdin=f"unsigned avcodec_version(void) {{ return {major << 16 | minor << 8}; }}".encode())
     message = the_one_message_of_an_ffmpeg_that_goes_on(
         tmp_path, {**PLUGIN, "LD_PRELOAD": f"{PLUGIN['LD_PRELOAD']}:{disguise}"})
-    for words in f"libavcodec {major}.{minor}", "FFmpeg 5.1, 7.1", "scripts/build-ffmpeg":
+    for words in f"libavcodec {major}.{minor}", "FFmpeg 5.1, 6.0, 6.1", "scripts/build-ffmpeg":
         assert words in message
+
+
+@unsanitized
+def test_the_plugin_declines_codecs_that_are_laid_out_otherwise(tmp_path):
+    disguise = tmp_path / "shifted.so"
+    run("cc -shared -fPIC -x c - -o", disguise, env=STOCK, stdin=b"""
+        const void* av_codec_iterate(void** state) {
+          static const char* codec[64] = {"odd", "A codec with nothing in its private fields"};
+          return *state ? 0 : (*state = codec);
+        }""")
+    done = run("ffmpeg -hide_banner -h encoder=tesela",
+               env={**PLUGIN, "LD_PRELOAD": f"{PLUGIN['LD_PRELOAD']}:{disguise}"})
+    assert f"not laid out as in its release {RELEASE}" in done.log
+    assert "Codec 'tesela' is not recognized" in done.log + done.stdout.decode()
 
 
 def test_a_plugin_that_was_built_for_another_version_says_so(tmp_path):
     shutil.copy(BUILD / "libavcodec_ext/libtesela_plugin.so", tmp_path)
-    (tmp_path / f"tesela_avcodec{AVCODEC_MAJOR + 2}.so").write_text("This must not be loaded.")
+    (tmp_path / "tesela_ffmpeg4.4.so").write_text("This must not be loaded.")
     message = the_one_message_of_an_ffmpeg_that_goes_on(
         tmp_path, {**PLUGIN, "LD_LIBRARY_PATH": str(tmp_path)})
     assert f"has FFmpeg {RELEASE}, but the plugin was built for another version" in message

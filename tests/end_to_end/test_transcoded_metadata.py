@@ -7,7 +7,7 @@ import pytest
 import metadata as sei
 from metadata import frames_with, side_data_by_frame, stream_with_metadata, with_messages
 from tools import (IS_FFMPEG_5, STOCK, TESELA, checksums, encode, encode_x265, ffmpeg, probe, run,
-                   since_ffmpeg_7, source)
+                   since_ffmpeg, source)
 
 FRAMES = 12
 HDR_NAMES = ["Mastering", "Content light", "SMPTE2094-40", "Vivid", "Ambient"]
@@ -97,7 +97,7 @@ def test_pictures_are_turned_once(plain, tmp_path, name):
     assert checksums("-i", transcode(path, "-lossless 1", name=name)) == checksums("-i", path)
 
 
-@since_ffmpeg_7
+@since_ffmpeg(7, 0)
 @pytest.mark.parametrize("name, in_stream", [("out.mp4", False), ("out.hevc", True)])
 @pytest.mark.parametrize("flip", [0, 1])
 def test_pictures_that_were_not_turned_still_say_so(plain, tmp_path, name, in_stream, flip):

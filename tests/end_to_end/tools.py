@@ -32,7 +32,12 @@ ROUTE = {**STOCK, "PATH": f"{BUILTIN}/bin:{STOCK['PATH']}"} if BUILTIN else PLUG
 
 _BANNER = subprocess.check_output(["ffmpeg", "-version"], env=ROUTE, text=True)
 AVCODEC_MAJOR = int(re.search(r"libavcodec +(\d+)", _BANNER)[1])
-RELEASE = re.search(r"\d+\.\d+", _BANNER)[0]
+_AVCODEC = re.search(r"libavcodec +(\d+)\. *(\d+)", _BANNER).groups()
+# A build from Git has no release's number in its banner.
+VERSION = tuple(map(int, re.search(
+    r"RELEASE\((\d+), (\d+), {}, {}\)".format(*_AVCODEC),
+    (ROOT / "libavcodec_ext/versions/supported.h").read_text()).groups()))
+RELEASE = "{}.{}".format(*VERSION)
 ROUTE_NAME = f"{'builtin' if BUILTIN else 'plugin'}-{RELEASE}"
 IS_FFMPEG_5 = AVCODEC_MAJOR == 59
 
@@ -40,7 +45,12 @@ both_codecs = pytest.mark.parametrize("codec", CODECS)
 plugin_only = pytest.mark.skipif(bool(BUILTIN), reason="this is about the plugin")
 unsanitized = pytest.mark.skipif(bool(SANITIZER),
                                  reason="a sanitiser would judge Python, a shell or x265")
-since_ffmpeg_7 = pytest.mark.skipif(IS_FFMPEG_5, reason="FFmpeg 5.1 has no such feature")
+system_ffmpeg_only = pytest.mark.skipif("TESELA_STOCK" in os.environ,
+                                        reason="this program links the system's FFmpeg")
+
+
+def since_ffmpeg(*version):
+    return pytest.mark.skipif(VERSION < version, reason=f"FFmpeg {RELEASE} has no such feature")
 
 
 def run(*parts, env=ROUTE, check=True, stdin=b"", **options):
