@@ -1,4 +1,5 @@
 benchmark_sources = files(
+  'interleave_benchmark.cpp',
   'loop_filter_benchmark.cpp',
   'prediction_benchmark.cpp',
   'residual_benchmark.cpp',

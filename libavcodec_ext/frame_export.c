@@ -154,14 +154,15 @@ static int copy_planes_scaled_up(const TeselaPicture* picture, AVFrame* frame) {
   return 0;
 }
 
-static int pack_planes(const TeselaPicture* picture, AVFrame* frame) {
-  TRY(av_frame_get_buffer(frame, 0));
+static int pack_planes(AVCodecContext* context, const TeselaPicture* picture, AVFrame* frame) {
+  // From a pool, since fresh pages would cost more than the packing.
+  TRY(avcodec_default_get_buffer2(context, frame, 0));
   const int* sizes = frame->linesize;
   const ptrdiff_t strides[] = {sizes[0], sizes[1], sizes[2], sizes[3]};
   return tesela_picture_pack(picture, frame->data, strides) == TESELA_OK ? 0 : AVERROR_BUG;
 }
 
-static int export_samples(const AVCodecContext* context, const TeselaPicture* picture,
+static int export_samples(AVCodecContext* context, const TeselaPicture* picture,
                           const AVBufferRef* owner, AVFrame* frame) {
   const TeselaVideo* video = picture->video;
   const TeselaPixelLayout* layout = tesela_picture_pixel_layout(picture);
@@ -171,7 +172,7 @@ static int export_samples(const AVCodecContext* context, const TeselaPicture* pi
         ff_tesela_hold_samples_alike(frame->format,
                                      planar_format_of(video, ff_tesela_codec(context)));
     // With fewer than 16 bits in a word, there may be padding to put back.
-    if (!has_same_planes || video->luma_depth % 8 != 0) return pack_planes(picture, frame);
+    if (!has_same_planes || video->luma_depth % 8 != 0) return pack_planes(context, picture, frame);
   }
   const int depth = av_pix_fmt_desc_get(frame->format)->comp[0].depth;
   const bool is_exact = video->luma_depth == depth &&

@@ -19,8 +19,8 @@ Status already_open() { return invalid_argument("the decoder is open already"); 
 /// What the caller gets: the public struct, which keeps alive all that it points to.
 class OwnedPicture : public TeselaPicture {
  public:
-  explicit OwnedPicture(std::shared_ptr<const DecodedPicture> decoded)
-      : TeselaPicture{}, decoded_(std::move(decoded)), side_data_(*decoded_) {
+  OwnedPicture(std::shared_ptr<const DecodedPicture> decoded, InstructionSet set)
+      : TeselaPicture{}, decoded_(std::move(decoded)), set_(set), side_data_(*decoded_) {
     TeselaPicture& shown = *this;
     const StreamInfo& stream = decoded_->stream;
     shown = needs_pixel_layout(stream) ? without_planes(video_.show(stream))
@@ -51,12 +51,13 @@ class OwnedPicture : public TeselaPicture {
       checked[plane] = output[plane] = {targets[plane], target_strides[plane]};
     }
     if (packing->first_misfit(checked)) return TESELA_ERROR_INVALID_ARGUMENT;
-    packing->pack(decoded_->picture, *decoded_->supplement, output);
+    packing->pack(decoded_->picture, *decoded_->supplement, output, set_);
     return TESELA_OK;
   }
 
  private:
   std::shared_ptr<const DecodedPicture> decoded_;
+  InstructionSet set_;
   TeselaPixelLayout layout_{};
   VideoView video_;
   SideDataView side_data_;
@@ -81,6 +82,7 @@ class DecoderHandle : public Handle {
     if (decoder_) return already_open();
     std::unique_ptr<Decoder> opened;
     TESELA_TRY(Decoder::open(options().settings(), log(), opened));
+    set_ = best_instruction_set(options().settings().DecoderSettings::instruction_limit);
     decoder_ = std::move(opened);
     decoder_->set_skipping(options().settings().skip);
     return {};
@@ -131,7 +133,7 @@ class DecoderHandle : public Handle {
                          decoded->stream.packing->layout().name,
                          "': it must call tesela_decoder_accept_pixel_layouts");
     }
-    result = new OwnedPicture(std::move(decoded));
+    result = new OwnedPicture(std::move(decoded), set_);
     return {};
   }
 
@@ -148,6 +150,7 @@ class DecoderHandle : public Handle {
   }
 
   std::unique_ptr<Decoder> decoder_;
+  InstructionSet set_{};
   bool input_ended_ = false;
   bool accepts_pixel_layouts_ = false;
   TeselaPixelLayout layout_{};

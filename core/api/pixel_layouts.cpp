@@ -82,6 +82,7 @@ Status PackedSource::prepare(EncoderSettings& settings) {
 }
 
 void PackedSource::start(const EncoderSettings& settings, const Logger& log) {
+  set_ = best_instruction_set(settings.instruction_limit);
   if (settings.is_bounded()) return;
   converter_.emplace(packing_, settings.format, settings.signal.full_range.value_or(false));
   const std::string losses = converter_->losses(settings.lossless);
@@ -109,7 +110,7 @@ Status PackedSource::import_planes(const TeselaPicture& picture, InputPicture& i
                             packing_->row_size(*plane), " bytes");
   }
   if (!converter_) return {};
-  const Picture& converted = converter_->convert(input.planes);
+  const Picture& converted = converter_->convert(input.planes, set_);
   for (int plane = 0; plane < kMaxComponents; ++plane) input.planes[plane] = converted.bytes(plane);
   return {};
 }
@@ -125,7 +126,7 @@ void PackedSource::export_planes(const Packet& packet, TeselaPicture& picture) {
     picture.planes[plane] = bytes.data();
     picture.strides[plane] = stride;
   }
-  packing_->pack(*packet.reconstruction, *packet.supplement, planes);
+  packing_->pack(*packet.reconstruction, *packet.supplement, planes, set_);
 }
 
 }  // namespace tesela

@@ -33,6 +33,7 @@ class PackedSource {
  private:
   PixelLayout layout_;
   std::shared_ptr<const Packing> packing_;
+  InstructionSet set_{};
   std::optional<Converter> converter_;
   std::array<std::vector<uint8_t>, kMaxComponents> reconstruction_;
 };

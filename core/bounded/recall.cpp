@@ -135,53 +135,60 @@ void Recall::code_sample(Coder& coder, const PlaneJob& job, ptrdiff_t offset) {
   job.sizes->row(0)[offset] = clip_int16(4 * std::abs(level - median));
 }
 
-template <typename Coder>
-void Recall::code_doubled(Coder& coder, const PlaneJob& job, ptrdiff_t offset, int phase) {
+/// Everything is a local, since each store through the coder could change what a pointer leads to.
+template <bool kIsPaired, typename Coder>
+[[gnu::flatten]] void Recall::code_doubled(Coder& coder, const PlaneJob& job, ptrdiff_t offset,
+                                           int count) {
   const ptrdiff_t stride = job.samples->stride();
-  int16_t* here = job.samples->row(0) + offset;
-  const int left = here[-1];
-  const int above = here[-stride];
-  const int corner = here[-stride - 1];
-  int level = Coder::kReads ? 0 : job.source->row(0)[offset];
-  int prediction = phase % 2 == 1 ? left : above;
-  const int context = (left == corner) + 2 * (above == corner);
-  const bool is_paired = job.basis == Basis::paired_differences;
-  if (is_paired && phase % 2 == 1) {
-    const int contrast = std::abs(above - corner) + std::abs(here[-2] - here[-3]);
-    level = code_miss(coder, job, tables_->misses_in_pairs, left, std::min(contrast, UINT16_MAX),
-                      level);
-  } else if (!is_paired && phase != 0 &&
-             code_flag(coder, tables_->doubles[phase][context], level == prediction)) {
-    level = prediction;
-  } else {
-    const int beyond = here[-stride + 2];
-    int quarters = 3 * (left + above) - 2 * corner + (beyond - above) / 2;
-    if (job.nearest != nullptr) {
-      const int16_t* before = job.nearest->row(0) + offset;
-      quarters += 2 * before[0] - before[-1] - before[-stride];
+  // Spans start in even columns.
+  const auto row_phase = static_cast<int>(offset / stride % 2 * 2);
+  int16_t* const samples = job.samples->row(0) + offset;
+  int16_t* const errors = job.errors->row(0) + offset;
+  int16_t* const sizes = job.sizes->row(0) + offset;
+  const int16_t* const source = Coder::kReads ? samples : job.source->row(0) + offset;
+  const int16_t* const before = job.nearest ? job.nearest->row(0) + offset : nullptr;
+  Tables& tables = *tables_;
+  int left = samples[-1];
+  int corner = samples[-stride - 1];
+  for (int x = 0; x < count; ++x) {
+    const int above = samples[x - stride];
+    const int phase = row_phase + x % 2;
+    int level = Coder::kReads ? 0 : source[x];
+    int prediction = x % 2 == 1 ? left : above;
+    if (!kIsPaired && phase != 0 &&
+        code_flag(coder, tables.doubles[phase][(left == corner) + 2 * (above == corner)],
+                  level == prediction)) {
+      samples[x] = static_cast<int16_t>(left = prediction);
+      errors[x] = sizes[x] = 0;
+      corner = above;
+      continue;
     }
-    prediction = clip((quarters + 2) >> 2, job.bounds.low, job.bounds.high);
-    const int contrast =
-        std::abs(left - corner) + std::abs(above - corner) + std::abs(beyond - above);
-    level =
-        code_miss(coder, job, tables_->misses, prediction, std::min(contrast, UINT16_MAX), level);
+    const bool is_in_pair = kIsPaired && x % 2 == 1;
+    int contrast = std::abs(above - corner);
+    if (is_in_pair) {
+      contrast += std::abs(samples[x - 2] - samples[x - 3]);
+    } else {
+      const int beyond = samples[x - stride + 2];
+      int quarters = 3 * (left + above) - 2 * corner + (beyond - above) / 2;
+      if (before != nullptr) quarters += 2 * before[x] - before[x - 1] - before[x - stride];
+      prediction = clip((quarters + 2) >> 2, job.bounds.low, job.bounds.high);
+      contrast += std::abs(left - corner) + std::abs(beyond - above);
+    }
+    level = code_miss(coder, job, is_in_pair ? tables.misses_in_pairs : tables.misses, prediction,
+                      std::min(contrast, UINT16_MAX), level);
+    samples[x] = static_cast<int16_t>(left = level);
+    errors[x] = clip_int16(level - prediction);
+    sizes[x] = clip_int16(4 * std::abs(level - prediction));
+    corner = above;
   }
-  *here = static_cast<int16_t>(level);
-  job.errors->row(0)[offset] = clip_int16(level - prediction);
-  job.sizes->row(0)[offset] = clip_int16(4 * std::abs(level - prediction));
 }
 
 template <typename Coder>
 void Recall::code(Coder& coder, const PlaneJob& job, ptrdiff_t offset, int count) {
   if (is_stale_) prepare();
-  if (job.basis >= Basis::doubled_differences) {
-    // Spans start in even columns.
-    const auto row_phase = static_cast<int>(offset / job.samples->stride() % 2 * 2);
-    for (int index = 0; index < count; ++index) {
-      code_doubled(coder, job, offset + index, row_phase + index % 2);
-    }
-    return;
-  }
+  if (job.basis == Basis::doubled_differences)
+    return code_doubled<false>(coder, job, offset, count);
+  if (job.basis == Basis::paired_differences) return code_doubled<true>(coder, job, offset, count);
   for (int index = 0; index < count; ++index) code_sample(coder, job, offset + index);
 }
 

@@ -41,15 +41,14 @@ class Recall {
     FlagModel accepts[kOffers][kConfidences][1 << (kOffers - 1)][kPatterns];
     Misses misses;
     Misses misses_in_pairs;
-    FlagModel doubles[4][4];  ///< By phase, and by which neighbours are equal.
+    FlagModel doubles[4][4];  ///< By x mod 2 + 2 * (y mod 2), and by which neighbours are equal.
   };
 
   void prepare();
   template <typename Coder>
   void code_sample(Coder& coder, const PlaneJob& job, ptrdiff_t offset);
-  /// `phase` is x mod 2 + 2 * (y mod 2).
-  template <typename Coder>
-  void code_doubled(Coder& coder, const PlaneJob& job, ptrdiff_t offset, int phase);
+  template <bool kIsPaired, typename Coder>
+  void code_doubled(Coder& coder, const PlaneJob& job, ptrdiff_t offset, int count);
   template <typename Coder>
   int code_miss(Coder& coder, const PlaneJob& job, Misses& misses, int prediction, int contrast,
                 int level);

@@ -10,6 +10,8 @@ core_sources += files(
   'inter.cpp',
   'inter_vector_16.cpp',
   'inter_vector_8.cpp',
+  'interleave.cpp',
+  'interleave_vector.cpp',
   'intra.cpp',
   'intra_vector.cpp',
   'inverse_transform_vector.cpp',

@@ -216,8 +216,8 @@ void Converter::store(Row row, int plane, int y) {
   });
 }
 
-const Picture& Converter::convert(PackedInput planes) {
-  packing_->unpack(planes, unpacked_);
+const Picture& Converter::convert(PackedInput planes, InstructionSet set) {
+  packing_->unpack(planes, unpacked_, set);
   const PictureFormat& source = unpacked_.format();
   if (packing_->has_planar_twin() && source.chroma == target_.chroma &&
       source.luma_depth == target_.luma_depth) {

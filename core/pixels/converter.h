@@ -22,7 +22,7 @@ class Converter {
   /// form but keeps all that they show.
   std::string losses(bool is_strict) const;
   /// The result lasts until the next call. Its first planes are those of the target format.
-  const Picture& convert(PackedInput planes);
+  const Picture& convert(PackedInput planes, InstructionSet set);
 
  private:
   using Row = std::span<int>;

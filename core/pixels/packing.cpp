@@ -1,11 +1,13 @@
 #include "pixels/packing.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 #include <utility>
 
 #include "base/arithmetic.h"
 #include "base/sample_type.h"
+#include "dsp/interleave.h"
 #include "pixels/component_rows.h"
 #include "pixels/supplement.h"
 
@@ -24,6 +26,11 @@ PictureFormat coded_format(const PixelLayout& layout, int width, int height) {
           layout.has_alpha(),
           layout.has_32_bits(),
           layout.is_mosaic()};
+}
+
+template <typename Pixel>
+bool is_aligned(const uint8_t* row) {
+  return std::bit_cast<uintptr_t>(row) % alignof(Pixel) == 0;
 }
 
 }  // namespace
@@ -69,6 +76,28 @@ std::optional<int> Packing::first_misfit(PackedInput planes) const {
   return std::nullopt;
 }
 
+Packing::Interleaving Packing::find_interleaving(int plane) const {
+  const int size = format_.bytes_per_sample();
+  const bool swaps = size > 1 && layout_.is_big_endian != (std::endian::native == std::endian::big);
+  if (swaps || layout_.is_float || layout_.has_palette()) return {};
+  Interleaving found;
+  for (int index = 0; index < layout_.count; ++index) {
+    const Component& component = layout_.components[index];
+    if (component.plane != plane) continue;
+    const int group_size = component.step / size;
+    const bool is_plain = component.word_size == size && component.depth == 8 * size &&
+                          component.step % size == 0 && component.offset % size == 0;
+    const bool fits = group_size >= 2 && group_size <= kMaxComponents &&
+                      (found.group_size == 0 || found.group_size == group_size) &&
+                      format_.plane_width(index) * component.step == row_size(plane);
+    if (!is_plain || !fits || found.planes[component.offset / size] >= 0) return {};
+    found.group_size = group_size;
+    found.groups = format_.plane_width(index);
+    found.planes[component.offset / size] = coded_plane(index);
+  }
+  return found;
+}
+
 template <typename Pixel>
 void Packing::unpack_row(const uint8_t* row, int component, int y, std::span<uint32_t> scratch,
                          Picture& picture) const {
@@ -95,18 +124,35 @@ void Packing::unpack_row(const uint8_t* row, int component, int y, std::span<uin
   }
 }
 
-void Packing::unpack(PackedInput planes, Picture& picture) const {
+template <typename Pixel>
+void Packing::unpack_plane(Plane<const uint8_t> packed, int plane, Picture& picture,
+                           InstructionSet set) const {
+  const InterleaveKernels<Pixel> kernels(set);
+  const Interleaving interleaving = find_interleaving(plane);
   RowOfSamples scratch;
-  with_sample_type(format_, [&]<typename Pixel>(Pixel) {
-    // Row by row, so that components which share a plane find it in the cache.
-    for (int y = 0; y < height(); ++y) {
-      for (int index = 0; index < layout_.count; ++index) {
-        const int plane = layout_.components[index].plane;
-        if (y >= rows_[plane]) continue;
-        unpack_row<Pixel>(planes[plane].row(y), index, y,
-                          std::span(scratch).first(format_.plane_width(index)), picture);
-      }
+  std::array<Pixel, kMaxPictureSide> padding;
+  for (int y = 0; y < rows_[plane]; ++y) {
+    if (interleaving.group_size > 0 && is_aligned<Pixel>(packed.row(y))) {
+      std::array<Pixel*, kMaxComponents> rows;
+      std::ranges::transform(interleaving.planes, rows.begin(), [&](int coded) {
+        return coded < 0 ? padding.data() : picture.plane<Pixel>(coded).row(y);
+      });
+      kernels.split[interleaving.group_size - kernels.kSmallestGroup](
+          reinterpret_cast<const Pixel*>(packed.row(y)), rows.data(), interleaving.groups);
+      continue;
     }
+    for (int index = 0; index < layout_.count; ++index) {
+      if (layout_.components[index].plane != plane) continue;
+      unpack_row<Pixel>(packed.row(y), index, y,
+                        std::span(scratch).first(format_.plane_width(index)), picture);
+    }
+  }
+}
+
+void Packing::unpack(PackedInput planes, Picture& picture, InstructionSet set) const {
+  with_sample_type(format_, [&]<typename Pixel>(Pixel) {
+    for (int plane = 0; plane < kMaxComponents; ++plane)
+      unpack_plane<Pixel>(planes[plane], plane, picture, set);
   });
 }
 
@@ -138,31 +184,47 @@ void Packing::pack_row(const Picture& picture, const Supplement& supplement, int
   write_component<uint32_t>(scratch, place, layout_.is_big_endian, row);
 }
 
-void Packing::pack(const Picture& picture, const Supplement& supplement,
-                   const PackedOutput& planes) const {
+template <typename Pixel>
+void Packing::pack_plane(const Picture& picture, const Supplement& supplement, int plane,
+                         Plane<uint8_t> packed, InstructionSet set) const {
+  static constexpr std::array<Pixel, kMaxPictureSide> kZeros{};
+  const InterleaveKernels<Pixel> kernels(set);
+  const Interleaving interleaving = find_interleaving(plane);
+  const size_t size = row_size(plane);
+  const uint8_t* mask = padding_masks_[plane].data();
+  const std::vector<uint8_t>& padding = supplement.padding[plane];
   RowOfSamples scratch;
-  for (int plane = 0; plane < kMaxComponents; ++plane) {
-    const size_t size = row_size(plane);
-    const uint8_t* mask = padding_masks_[plane].data();
-    const std::vector<uint8_t>& padding = supplement.padding[plane];
-    for (int y = 0; y < rows_[plane]; ++y) {
-      uint8_t* row = planes[plane].row(y);
-      if (padding.size() < size) {
-        std::memset(row, 0, size);
-      } else {
-        const uint8_t* bits = &padding[std::min(y * size, padding.size() - size)];
-        for (size_t at = 0; at < size; ++at) row[at] = bits[at] & mask[at];
-      }
+  for (int y = 0; y < rows_[plane]; ++y) {
+    uint8_t* row = packed.row(y);
+    if (interleaving.group_size > 0 && is_aligned<Pixel>(row)) {
+      std::array<const Pixel*, kMaxComponents> rows;
+      std::ranges::transform(interleaving.planes, rows.begin(), [&](int coded) {
+        return coded < 0 ? kZeros.data() : picture.plane<Pixel>(coded).row(y);
+      });
+      kernels.merge[interleaving.group_size - kernels.kSmallestGroup](
+          rows.data(), reinterpret_cast<Pixel*>(row), interleaving.groups);
+    } else {
+      std::memset(row, 0, size);
       for (int index = 0; index < layout_.count; ++index) {
         if (layout_.components[index].plane != plane) continue;
-        with_sample_type(format_, [&]<typename Pixel>(Pixel) {
-          pack_row<Pixel>(picture, supplement, index, y,
-                          std::span(scratch).first(format_.plane_width(index)), row);
-        });
+        pack_row<Pixel>(picture, supplement, index, y,
+                        std::span(scratch).first(format_.plane_width(index)), row);
       }
-      if (supplement.mirrors[plane]) mirror_padding(padding_masks_[plane], row);
     }
+    if (padding.size() >= size) {
+      const uint8_t* bits = &padding[std::min(y * size, padding.size() - size)];
+      for (size_t at = 0; at < size; ++at) row[at] |= bits[at] & mask[at];
+    }
+    if (supplement.mirrors[plane]) mirror_padding(padding_masks_[plane], row);
   }
+}
+
+void Packing::pack(const Picture& picture, const Supplement& supplement, const PackedOutput& planes,
+                   InstructionSet set) const {
+  with_sample_type(format_, [&]<typename Pixel>(Pixel) {
+    for (int plane = 0; plane < kMaxComponents; ++plane)
+      pack_plane<Pixel>(picture, supplement, plane, planes[plane], set);
+  });
   if (layout_.has_palette()) {
     std::memcpy(planes[1].data, supplement.palette.data(), sizeof supplement.palette);
   }

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "base/picture.h"
+#include "dsp/instruction_set.h"
 #include "pixels/pixel_layout.h"
 
 namespace tesela {
@@ -57,11 +58,27 @@ class Packing {
   /// A plane that is missing, or whose stride holds no row.
   std::optional<int> first_misfit(PackedInput planes) const;
   /// `picture` has the coded format.
-  void unpack(PackedInput planes, Picture& picture) const;
+  void unpack(PackedInput planes, Picture& picture, InstructionSet set) const;
   /// It is safe with any samples and any supplement.
-  void pack(const Picture& picture, const Supplement& supplement, const PackedOutput& planes) const;
+  void pack(const Picture& picture, const Supplement& supplement, const PackedOutput& planes,
+            InstructionSet set) const;
 
  private:
+  /// A packed plane that is groups of plain samples, as in RGB or the chroma of NV12.
+  struct Interleaving {
+    int group_size = 0;  ///< 0 for any other plane.
+    int groups = 0;      ///< In a row.
+    /// The coded plane of each place in a group; -1 for padding.
+    std::array<int, kMaxComponents> planes{-1, -1, -1, -1};
+  };
+
+  Interleaving find_interleaving(int plane) const;
+  template <typename Pixel>
+  void unpack_plane(Plane<const uint8_t> packed, int plane, Picture& picture,
+                    InstructionSet set) const;
+  template <typename Pixel>
+  void pack_plane(const Picture& picture, const Supplement& supplement, int plane,
+                  Plane<uint8_t> packed, InstructionSet set) const;
   template <typename Pixel>
   void unpack_row(const uint8_t* row, int component, int y, std::span<uint32_t> scratch,
                   Picture& picture) const;

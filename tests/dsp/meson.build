@@ -2,6 +2,7 @@ unit_tests += {'dsp': files(
   'analysis_test.cpp',
   'distortion_test.cpp',
   'inter_test.cpp',
+  'interleave_test.cpp',
   'intra_test.cpp',
   'loop_filter_test.cpp',
   'quantise_test.cpp',

@@ -58,7 +58,7 @@ Basis choose_basis(const LevelPlane& levels, const LevelPlane& first, const Valu
   const Survey found = survey(levels, first, std::max(count, 256) / 8);
   if (found.busy == 0) return last;
   // Drawings have few colours, which are recalled best as they are.
-  if (8 * found.drawn > found.busy) return Basis::samples;
+  if (16 * found.drawn > found.busy) return Basis::samples;
   const int64_t eighths = last == Basis::samples ? 6 : 7;
   if (8 * found.difference_bits >= eighths * found.own_bits) return Basis::samples;
   if (8 * found.doubled > 7 * found.busy) return Basis::doubled_differences;

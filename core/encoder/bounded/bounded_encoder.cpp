@@ -71,12 +71,13 @@ class BoundedEncoder final : public Encoder {
   Status start() {
     Effort effort;
     TESELA_TRY(choose_effort(settings_, effort));
+    const InstructionSet set = best_instruction_set(settings_.instruction_limit);
     Sequence sequence{settings_.format, effort.layout, {}, settings_.packing};
     sequence.vui.signal = settings_.signal;
     sequence.vui.set_frame_rate(settings_.frame_rate);
     TESELA_TRY(write_sequence(sequence, sequence_));
     if (const std::shared_ptr<const Packing>& packing = settings_.packing) {
-      unpacker_.emplace(packing, settings_.max_error.value_or(0) == 0);
+      unpacker_.emplace(packing, settings_.max_error.value_or(0) == 0, set);
       if (packing->has_planar_twin()) TESELA_TRY(write_pixel_layout(packing->layout(), twin_));
     }
     add_sequence();
@@ -84,8 +85,7 @@ class BoundedEncoder final : public Encoder {
     writer_.finish(headers_);
     headers_ = make_container_header(headers_);
     TESELA_TRY(scheduler_.start(settings_.threads));
-    pictures_.emplace(settings_.format, effort, settings_.max_error.value_or(0),
-                      best_instruction_set(settings_.instruction_limit), scheduler_);
+    pictures_.emplace(settings_.format, effort, settings_.max_error.value_or(0), set, scheduler_);
     pictures_->set_next_number(number_of(settings_.first_picture));
     log_opening(config(), log_);
     return {};

@@ -56,7 +56,7 @@ bool RankIndex::insert(uint32_t value) {
 
 Status Unpacker::unpack(PackedInput planes, bool is_key) {
   picture_.allocate(packing_->format());
-  packing_->unpack(planes, picture_);
+  packing_->unpack(planes, picture_, set_);
   if (is_key) supplement_ = {};
   tables_unit_.clear();
   padding_unit_.clear();

@@ -36,8 +36,8 @@ class Unpacker {
  public:
   /// Unless `is_exact`, padding bits are kept only as the first row has them, and samples of 32
   /// bits get no tables.
-  Unpacker(std::shared_ptr<const Packing> packing, bool is_exact)
-      : packing_(std::move(packing)), is_exact_(is_exact) {}
+  Unpacker(std::shared_ptr<const Packing> packing, bool is_exact, InstructionSet set)
+      : packing_(std::move(packing)), is_exact_(is_exact), set_(set) {}
 
   Status unpack(PackedInput planes, bool is_key);
 
@@ -57,6 +57,7 @@ class Unpacker {
 
   std::shared_ptr<const Packing> packing_;
   bool is_exact_;
+  InstructionSet set_;
   Picture picture_;
   Supplement supplement_;
   std::vector<uint8_t> tables_unit_;
