@@ -118,6 +118,8 @@ class DecoderHandle : public Handle {
                           {packet.pts, packet.dts, packet.duration, packet.position, packet.tag});
   }
 
+  int promised_pictures() const { return decoder_ ? decoder_->promised_pictures() : 0; }
+
   Status end_input() {
     if (!decoder_) return not_open();
     return std::exchange(input_ended_, true) ? Status() : decoder_->drain();
@@ -188,6 +190,10 @@ const TeselaVideo* tesela_decoder_video(TeselaDecoder* decoder) { return decoder
 
 TeselaStatus tesela_decoder_send(TeselaDecoder* decoder, const TeselaPacket* packet) {
   return decoder->guard([&] { return packet ? decoder->send(*packet) : decoder->end_input(); });
+}
+
+int tesela_decoder_promised_pictures(const TeselaDecoder* decoder) {
+  return decoder->promised_pictures();
 }
 
 TeselaStatus tesela_decoder_receive(TeselaDecoder* decoder, const TeselaPicture** picture) {

@@ -55,6 +55,8 @@ class SequenceSwitch final : public Decoder {
     return DamagePolicy(settings_, log_)(lacks_sequence(packet));
   }
 
+  int promised_pictures() const override { return current_ ? current_->promised_pictures() : 0; }
+
   Status drain() override { return current_ ? current_->drain() : Status(); }
 
   Status receive(std::shared_ptr<const DecodedPicture>& picture) override {

@@ -115,6 +115,8 @@ class Decoder {
 
   /// Takes and copies a whole packet. Receiving all pictures after each keeps the queue bounded.
   virtual Status send(std::span<const uint8_t> packet, const PacketStamp& stamp) = 0;
+  /// How many pictures with the stamp of the latest packet are bound for output.
+  virtual int promised_pictures() const = 0;
   /// Ends the input, so that `receive` gives all remaining pictures.
   virtual Status drain() = 0;
   /// Gives the next picture in output order, which may outlive the decoder. Null asks for more

@@ -41,6 +41,7 @@ Status StreamDecoder::send(std::span<const uint8_t> packet, const PacketStamp& s
   stamp_ = stamp;
   packet_size_ = packet.size();
   pictures_in_packet_ = 0;
+  promised_pictures_ = 0;
   Status status = read_packet(packet);
   end_picture();
   return status;
@@ -91,6 +92,7 @@ void StreamDecoder::end_sequence() {
 void StreamDecoder::show(std::shared_ptr<Frame> frame) {
   frame->output.stamp = stamp_;
   buffer_.push_output(std::move(frame));
+  ++promised_pictures_;
 }
 
 void StreamDecoder::read_messages(std::span<const uint8_t> payload, NalType type) {
@@ -166,7 +168,9 @@ Status StreamDecoder::begin_picture(const NalHeader& nal, std::shared_ptr<const 
   TESELA_TRY(pipeline_.make_room());
   ReceivedPicture& coded = pipeline_.next();
   const Status found = buffer_.apply_reference_sets(sps, header_, position.poc, coded.references);
-  coded.frame = buffer_.add(sps, position.poc, header_.output && sps.codec == Codec::hevc);
+  const bool awaits_output = header_.output && sps.codec == Codec::hevc;
+  coded.frame = buffer_.add(sps, position.poc, awaits_output);
+  if (awaits_output) ++promised_pictures_;
   describe_picture(nal, sps, std::move(messages), coded.frame->output);
   coded.frame->output.grain_seed = position.poc;
   coded.frame->is_for_output = header_.output;

@@ -28,6 +28,7 @@ class StreamDecoder : public Decoder {
   const StreamInfo* stream_info() const final { return stream_ ? &*stream_ : nullptr; }
   void set_skipping(SkipPictures skip) final { skip_ = skip; }
   Status send(std::span<const uint8_t> packet, const PacketStamp& stamp) final;
+  int promised_pictures() const final { return promised_pictures_; }
   Status drain() final;
   Status receive(std::shared_ptr<const DecodedPicture>& picture) final;
   void flush() override;
@@ -92,6 +93,7 @@ class StreamDecoder : public Decoder {
   PacketStamp stamp_;
   size_t packet_size_ = 0;
   int pictures_in_packet_ = 0;
+  int promised_pictures_ = 0;
   SliceHeader header_;
 };
 

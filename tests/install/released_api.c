@@ -50,6 +50,7 @@ FUNCTION(const TeselaX265Keys*, tesela_x265_keys, size_t);
 FUNCTION(TeselaStatus, tesela_encoder_set_x265_list, TeselaEncoder*, const char*);
 FUNCTION(TeselaStatus, tesela_encoder_get, TeselaEncoder*, const char*, const char**);
 FUNCTION(const TeselaVideo*, tesela_encoder_video, TeselaEncoder*);
+FUNCTION(int, tesela_decoder_promised_pictures, const TeselaDecoder*);
 
 VALUE(TESELA_KEY_FOLLOWED, 0);
 VALUE(TESELA_KEY_MAPPED, 1);

@@ -36,9 +36,11 @@ class BoundedDecoder final : public Decoder {
 
   const StreamInfo* stream_info() const override { return stream_ ? &*stream_ : nullptr; }
   void set_skipping(SkipPictures skip) override { skip_ = skip; }
+  int promised_pictures() const override { return packet_gave_picture_ ? 1 : 0; }
   Status drain() override { return {}; }
 
   Status send(Bytes packet, const PacketStamp& stamp) override {
+    packet_gave_picture_ = false;
     SeiMessages messages;
     const Status framing = read_packet(packet, messages);
     if (!framing.ok()) supplements_.lose();
@@ -67,6 +69,7 @@ class BoundedDecoder final : public Decoder {
     decoded->stamp = stamp;
     decoded->is_corrupt = !status.ok() || !framing.ok();
     ready_.push_back(decoded);
+    packet_gave_picture_ = true;
     return status.ok() ? on_damage_(pictures_->gap()) : Status();
   }
 
@@ -225,6 +228,7 @@ class BoundedDecoder final : public Decoder {
   SupplementReader supplements_;
   Pool<DecodedPicture> pool_;
   std::deque<std::shared_ptr<const DecodedPicture>> ready_;
+  bool packet_gave_picture_ = false;
   std::vector<Unit> units_;
 };
 

@@ -24,6 +24,7 @@ class GrainDecoder final : public Decoder {
   Status send(std::span<const uint8_t> packet, const PacketStamp& stamp) override {
     return plain_->send(packet, stamp);
   }
+  int promised_pictures() const override { return plain_->promised_pictures(); }
   Status drain() override { return plain_->drain(); }
   void flush() override { plain_->flush(); }
 

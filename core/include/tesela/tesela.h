@@ -385,6 +385,10 @@ const TeselaVideo* tesela_decoder_video(TeselaDecoder* decoder);
  * After TESELA_ERROR_INVALID_DATA or TESELA_ERROR_UNSUPPORTED, from this function or from receive,
  * you may go on. With `stop-on-damage`, receive gives an error in place of each damaged picture. */
 TeselaStatus tesela_decoder_send(TeselaDecoder* decoder, const TeselaPacket* packet);
+/** How many pictures will come with the `tag` of the latest packet, so that you can set memory
+ * aside for them; 0 if its picture is skipped or hidden. A flush, `stop-on-damage` or a key picture
+ * that discards those before it can still withdraw them. */
+int tesela_decoder_promised_pictures(const TeselaDecoder* decoder);
 /** Gives the next picture in output order, which you must release, and must not write to.
  * With TESELA_NEED_INPUT, TESELA_END or an error, `*picture` is NULL. It may wait. */
 TeselaStatus tesela_decoder_receive(TeselaDecoder* decoder, const TeselaPicture** picture);
