@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "block_export.h"
+#include "caller_hooks.h"
 #include "codecs.h"
 #include "common.h"
 #include "frame_export.h"
@@ -23,6 +24,7 @@ typedef struct DecoderContext {
   enum AVDiscard skip_frame;
   AVPacket* packet;
   PacketHistory history;
+  FrameShape accepted;  ///< By the caller's get_format.
   bool input_has_ended;
   AVFifo* waiting;      ///< Of pointers to TeselaPicture, in output order.
   int64_t allowance;    ///< How many of them may go out before the next packet.
@@ -71,13 +73,17 @@ static int set_options(AVCodecContext* context) {
   return set_number(context, "export-blocks", (context->export_side_data & exports) != 0);
 }
 
-/// Lets a caller learn the format before the first frame. Frames keep the context current later.
-static int export_first_video(AVCodecContext* context) {
+static int export_latest_video(AVCodecContext* context) {
   const DecoderContext* self = context->priv_data;
-  if (self->latest_turn >= 0) return 0;
   const TeselaPixelLayout* layout = tesela_decoder_pixel_layout(self->decoder);
   const TeselaVideo* video = tesela_decoder_video(self->decoder);
   return video ? ff_tesela_export_video(video, layout, context) : 0;
+}
+
+/// Lets a caller learn the format before the first frame. Frames keep the context current later.
+static int export_first_video(AVCodecContext* context) {
+  const DecoderContext* self = context->priv_data;
+  return self->latest_turn < 0 ? export_latest_video(context) : 0;
 }
 
 static int set_header(AVCodecContext* context, const uint8_t* data, size_t size) {
@@ -106,6 +112,36 @@ static av_cold int init(AVCodecContext* context) {
   return export_first_video(context);
 }
 
+/// Makes the frame for a packet's picture, which the context describes, with the caller's help.
+static int start_frame(AVCodecContext* context, int64_t packet_number, AVFrame* frame) {
+  DecoderContext* self = context->priv_data;
+  TRY(ff_tesela_history_label(&self->history, packet_number, context, frame));
+  if (frame->flags & AV_FRAME_FLAG_DISCARD) return 0;
+  TRY(ff_tesela_offer_format(context, &self->accepted));
+  ff_tesela_describe_frame(context, frame);
+  return ff_tesela_request_buffers(context, frame);
+}
+
+/// FFmpeg's decoders call get_buffer2 as they take a packet, and callers rely on it: GStreamer
+/// forgets a packet that has no buffer by the time that any frame comes out.
+static int reserve_frame(AVCodecContext* context, const AVPacket* packet) {
+  DecoderContext* self = context->priv_data;
+  if (!ff_tesela_has_own_allocator(context) || !tesela_decoder_promised_pictures(self->decoder))
+    return 0;
+  TRY(export_latest_video(context));
+  AVFrame* frame = av_frame_alloc();
+  if (!frame) return AVERROR(ENOMEM);
+  frame->pts = packet->pts;
+  const int result = start_frame(context, self->history.count - 1, frame);
+  if (result < 0) {
+    av_frame_free(&frame);
+    ff_tesela_history_discard(&self->history);
+    return result;
+  }
+  ff_tesela_history_reserve(&self->history, frame);
+  return 0;
+}
+
 static int send_packet(AVCodecContext* context, const AVPacket* packet) {
   DecoderContext* self = context->priv_data;
   size_t header_size = 0;
@@ -124,7 +160,10 @@ static int send_packet(AVCodecContext* context, const AVPacket* packet) {
                               .duration = packet->duration,
                               .tag = self->history.count};
   TRY(ff_tesela_history_add(&self->history, context, packet));
-  TRY(check(context, tesela_decoder_send(self->decoder, &input)));
+  const int sent = check(context, tesela_decoder_send(self->decoder, &input));
+  const int reserved = reserve_frame(context, packet);
+  TRY(sent);
+  TRY(reserved);
   return export_first_video(context);
 }
 
@@ -211,12 +250,33 @@ static int export_side_data(AVCodecContext* context, const TeselaPicture* pictur
   }
 }
 
+/// There is no reserved frame for a packet's second picture, and none that fits where a picture
+/// uses an older sequence header.
+static int obtain_frame(AVCodecContext* context, const TeselaPicture* picture, AVFrame* frame) {
+  DecoderContext* self = context->priv_data;
+  TRY(ff_tesela_export_video(picture->video, tesela_picture_pixel_layout(picture), context));
+  // What precedes a key picture has come out by now, or never will.
+  if (picture->flags & TESELA_FLAG_KEY)
+    ff_tesela_history_cancel_before(&self->history, picture->tag);
+  AVFrame* reserved = ff_tesela_history_claim(&self->history, picture->tag);
+  int result = 0;
+  if (reserved && ff_tesela_fits_context(reserved, context)) {
+    av_frame_move_ref(frame, reserved);
+  } else {
+    frame->pts = picture->pts;
+    result = start_frame(context, picture->tag, frame);
+  }
+  av_frame_free(&reserved);
+  return result;
+}
+
 static int fill_frame(AVCodecContext* context, const TeselaPicture* picture,
                       const AVBufferRef* owner, AVFrame* frame) {
   DecoderContext* self = context->priv_data;
   const int64_t turn = turn_of(self, picture);
-  frame->pkt_dts = ff_tesela_history_dts(&self->history, turn);
   self->latest_turn = FFMIN(turn, self->history.count - 1);
+  TRY(obtain_frame(context, picture, frame));
+  frame->pkt_dts = ff_tesela_history_dts(&self->history, turn);
   TRY(ff_tesela_export_frame(context, picture, owner, frame));
   for (size_t i = 0; i < picture->side_data_count; ++i) {
     TRY(export_side_data(context, picture, &picture->side_data[i], frame));

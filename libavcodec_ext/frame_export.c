@@ -136,10 +136,25 @@ static int share_planes(const TeselaPicture* picture, const AVBufferRef* owner, 
   return 0;
 }
 
-/// For depths that no pixel format has, such as 8 bits of luma with 10 of chroma.
-static int copy_planes_scaled_up(const TeselaPicture* picture, AVFrame* frame) {
+static void copy_planes(const TeselaPicture* picture, AVFrame* frame) {
   const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(frame->format);
-  TRY(av_frame_get_buffer(frame, 0));
+  for (int index = 0; index < format->nb_components; ++index) {
+    const CodedPlane plane = coded_plane(picture, format, index);
+    av_image_copy_plane(frame->data[index], frame->linesize[index], plane.samples,
+                        (int)plane.stride, plane.width * format->comp[0].step, plane.height);
+  }
+}
+
+/// From a pool, since fresh pages would cost more than filling them.
+static int ensure_buffers(AVCodecContext* context, AVFrame* frame) {
+  return frame->buf[0] ? 0 : avcodec_default_get_buffer2(context, frame, 0);
+}
+
+/// For depths that no pixel format has, such as 8 bits of luma with 10 of chroma.
+static int copy_planes_scaled_up(AVCodecContext* context, const TeselaPicture* picture,
+                                 AVFrame* frame) {
+  const AVPixFmtDescriptor* format = av_pix_fmt_desc_get(frame->format);
+  TRY(ensure_buffers(context, frame));
   for (int index = 0; index < format->nb_components; ++index) {
     const CodedPlane plane = coded_plane(picture, format, index);
     const int depth =
@@ -155,8 +170,7 @@ static int copy_planes_scaled_up(const TeselaPicture* picture, AVFrame* frame) {
 }
 
 static int pack_planes(AVCodecContext* context, const TeselaPicture* picture, AVFrame* frame) {
-  // From a pool, since fresh pages would cost more than the packing.
-  TRY(avcodec_default_get_buffer2(context, frame, 0));
+  TRY(ensure_buffers(context, frame));
   const int* sizes = frame->linesize;
   const ptrdiff_t strides[] = {sizes[0], sizes[1], sizes[2], sizes[3]};
   return tesela_picture_pack(picture, frame->data, strides) == TESELA_OK ? 0 : AVERROR_BUG;
@@ -177,26 +191,32 @@ static int export_samples(AVCodecContext* context, const TeselaPicture* picture,
   const int depth = av_pix_fmt_desc_get(frame->format)->comp[0].depth;
   const bool is_exact = video->luma_depth == depth &&
                         (video->chroma == TESELA_CHROMA_GREY || video->chroma_depth == depth);
-  return is_exact ? share_planes(picture, owner, frame) : copy_planes_scaled_up(picture, frame);
+  if (!is_exact) return copy_planes_scaled_up(context, picture, frame);
+  if (!frame->buf[0]) return share_planes(picture, owner, frame);
+  copy_planes(picture, frame);
+  return 0;
 }
 
-int ff_tesela_export_frame(AVCodecContext* context, const TeselaPicture* picture,
-                           const AVBufferRef* owner, AVFrame* frame) {
-  const TeselaVideo* video = picture->video;
-  TRY(ff_tesela_export_video(video, tesela_picture_pixel_layout(picture), context));
+void ff_tesela_describe_frame(const AVCodecContext* context, AVFrame* frame) {
   frame->format = context->pix_fmt;
-  frame->width = video->coded_area.width;
-  frame->height = video->coded_area.height;
-  frame->crop_left = -video->coded_area.x;
-  frame->crop_top = -video->coded_area.y;
-  frame->crop_right = frame->width - video->width - frame->crop_left;
-  frame->crop_bottom = frame->height - video->height - frame->crop_top;
+  frame->width = context->coded_width;
+  frame->height = context->coded_height;
   frame->sample_aspect_ratio = context->sample_aspect_ratio;
   frame->color_range = context->color_range;
   frame->color_primaries = context->color_primaries;
   frame->color_trc = context->color_trc;
   frame->colorspace = context->colorspace;
   frame->chroma_location = context->chroma_sample_location;
+}
+
+int ff_tesela_export_frame(AVCodecContext* context, const TeselaPicture* picture,
+                           const AVBufferRef* owner, AVFrame* frame) {
+  const TeselaVideo* video = picture->video;
+  ff_tesela_describe_frame(context, frame);
+  frame->crop_left = -video->coded_area.x;
+  frame->crop_top = -video->coded_area.y;
+  frame->crop_right = frame->width - video->width - frame->crop_left;
+  frame->crop_bottom = frame->height - video->height - frame->crop_top;
 
   frame->pict_type = ff_tesela_picture_type(picture->type);
   set_frame_kind(frame, picture->flags & TESELA_FLAG_KEY,

@@ -8,8 +8,12 @@
 int ff_tesela_export_video(const TeselaVideo* video, const TeselaPixelLayout* layout,
                            AVCodecContext* context);
 
-/// Gives the frame the picture's samples and basic properties, and updates the context. `owner`
-/// keeps the picture alive; the frame takes its own references to it.
+/// Gives the frame the format, size and colour that the context has.
+void ff_tesela_describe_frame(const AVCodecContext* context, AVFrame* frame);
+
+/// Gives the frame the samples and basic properties of a picture that the context describes. If the
+/// frame has buffers, the samples are copied there. Otherwise it shares them where it can, and
+/// takes its own references to `owner`, which keeps the picture alive.
 int ff_tesela_export_frame(AVCodecContext* context, const TeselaPicture* picture,
                            const AVBufferRef* owner, AVFrame* frame);
 

@@ -12,6 +12,7 @@ if release_number != 0
   plugin_modules += shared_module(
     'tesela_ffmpeg@0@.@1@'.format(release_number / 100, release_number % 100),
     'block_export.c',
+    'caller_hooks.c',
     'common.c',
     'decoder.c',
     'encoder.c',

@@ -7,6 +7,7 @@ static void release(SentPacket* sent) {
   sent->is_waiting = false;
   drop_opaque(&sent->opaque);
   av_packet_free(&sent->side_data);
+  av_frame_free(&sent->reserved);
 }
 
 static SentPacket* recall(PacketHistory* history, int64_t number) {
@@ -51,13 +52,42 @@ int64_t ff_tesela_history_dts(PacketHistory* history, int64_t number) {
   return sent ? sent->dts : AV_NOPTS_VALUE;
 }
 
+int ff_tesela_history_label(PacketHistory* history, int64_t number, const AVCodecContext* context,
+                            AVFrame* frame) {
+  SentPacket* sent = recall(history, number);
+  if (!sent) return 0;
+  set_frame_origin(frame, sent->position, sent->size);
+  if (sent->flags & AV_PKT_FLAG_DISCARD) frame->flags |= AV_FRAME_FLAG_DISCARD;
+  give_frame_opaque(&sent->opaque, frame);
+  // The packet keeps a copy, since a reserved frame may turn out not to fit its picture.
+  return take_frame_opaque(context, frame, &sent->opaque);
+}
+
+void ff_tesela_history_reserve(PacketHistory* history, AVFrame* frame) {
+  recall(history, history->count - 1)->reserved = frame;
+}
+
+AVFrame* ff_tesela_history_claim(PacketHistory* history, int64_t number) {
+  SentPacket* sent = recall(history, number);
+  AVFrame* frame = sent ? sent->reserved : NULL;
+  if (sent) sent->reserved = NULL;
+  return frame;
+}
+
+void ff_tesela_history_discard(PacketHistory* history) {
+  recall(history, history->count - 1)->flags |= AV_PKT_FLAG_DISCARD;
+}
+
+void ff_tesela_history_cancel_before(PacketHistory* history, int64_t number) {
+  for (int i = 0; i < kHistoryLength; ++i) {
+    if (history->ring[i].number < number) av_frame_free(&history->ring[i].reserved);
+  }
+}
+
 int ff_tesela_history_export(PacketHistory* history, int64_t number, const AVCodecContext* context,
                              AVFrame* frame) {
   SentPacket* sent = recall(history, number);
   if (!sent) return ff_tesela_container_side_data_to_frame(context, NULL, frame);
-  set_frame_origin(frame, sent->position, sent->size);
-  if (sent->flags & AV_PKT_FLAG_DISCARD) frame->flags |= AV_FRAME_FLAG_DISCARD;
-  give_frame_opaque(&sent->opaque, frame);
   const int result = ff_tesela_container_side_data_to_frame(context, sent->side_data, frame);
   release(sent);
   return result;
