@@ -52,6 +52,7 @@ class PictureBuffer {
 
   /// The next picture in output order; null if that is not known yet.
   const Frame* next_output() const { return output_.empty() ? nullptr : output_.front().get(); }
+  int64_t output_count() const { return std::ssize(output_); }
   std::shared_ptr<Frame> take_output();
 
   /// Forgets all pictures.

@@ -54,10 +54,17 @@ Status StreamDecoder::drain() {
   return {};
 }
 
+/// A program that chooses the number of threads may count on a delay of one picture for each beyond
+/// the first, as ffms2 does. Tesela packets that only show a picture would make it longer.
+bool StreamDecoder::holds_back(const Frame& next) const {
+  if (settings_.threads > 0 && buffer_.output_count() >= settings_.threads) return false;
+  return !is_draining_ && pipeline_.is_too_recent(next);
+}
+
 Status StreamDecoder::receive(std::shared_ptr<const DecodedPicture>& picture) {
   picture.reset();
   const Frame* next = buffer_.next_output();
-  if (next == nullptr || (!is_draining_ && pipeline_.is_too_recent(*next))) return {};
+  if (next == nullptr || holds_back(*next)) return {};
   TESELA_TRY(pipeline_.complete(*next));
   const std::shared_ptr<const Frame> frame = buffer_.take_output();
   TESELA_TRY(on_damage_.on_output(*frame));

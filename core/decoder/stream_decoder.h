@@ -60,6 +60,7 @@ class StreamDecoder : public Decoder {
   virtual void on_picture(const PictureOrder::Position& /*position*/,
                           const std::shared_ptr<Frame>& /*frame*/) {}
 
+  bool holds_back(const Frame& next) const;
   Status read_segment_header(BitReader& bits, const NalHeader& nal,
                              std::shared_ptr<const ActiveSets>& sets);
   bool continues_picture(const NalHeader& nal, const ActiveSets& sets) const;

@@ -44,6 +44,15 @@ def test_low_delay_holds_no_frame_back(tmp_path, codec, option):
     assert [*decode_packets(codec, path, f"1 threads=4:{option}")] == [0, 10, 10]
 
 
+@pytest.mark.parametrize("threads", [2, 3, 4])
+def test_each_further_thread_holds_at_most_one_frame_of_the_tesela_format_back(tmp_path, threads):
+    path = encode(tmp_path / "x.nut", "-preset ultrafast", source("64x64", 40), "tesela")
+    done = run(PROGRAMS / "decode_with_hooks", "tesela", path, f"own threads={threads}", env=STOCK)
+    held = [int(line.split()[2]) for line in done.stdout.splitlines() if line.startswith(b"buffer")]
+    # The packet that has just come has a buffer too.
+    assert max(held) == threads
+
+
 def encode_with_extras(path, codec, options):
     """The words of each packet, in the order of their pts."""
     done = run(PROGRAMS / "encode_with_extras", codec, options, path, env=STOCK)
