@@ -4,6 +4,7 @@
 #include <libavutil/opt.h>
 #include <string.h>
 
+#include "fourcc.h"
 #include "plugin/loader.h"
 
 /// NULL if there is no module.
@@ -74,6 +75,16 @@ EXPORT int av_opt_set_dict(void* obj, AVDictionary** options) {
   static _Atomic(void*) known;
   int (*real)(void*, AVDictionary**) = plugin_real_function(__func__, &known);
   return real(obj, options);
+}
+
+/// Programs ask this about the tags that their own demuxers find, as mpv does in Matroska, or that
+/// their users choose, as OpenCV does.
+EXPORT enum AVCodecID av_codec_get_id(const struct AVCodecTag* const* tags, unsigned int tag) {
+  static _Atomic(void*) known;
+  enum AVCodecID (*real)(const struct AVCodecTag* const*, unsigned) =
+      plugin_real_function(__func__, &known);
+  if (tag == TESELA_FOURCC && plugin_module()) return plugin_module()->id;
+  return real(tags, tag);
 }
 
 EXPORT int avformat_query_codec(const AVOutputFormat* ofmt, enum AVCodecID codec_id,
