@@ -30,6 +30,7 @@ if release_number != 0
     'plugin/struct_check.c',
     'plugin/tags.c',
     'presentation.c',
+    'replace.c',
     'side_data.c',
     'side_data_export.c',
     name_prefix: '',

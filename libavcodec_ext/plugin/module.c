@@ -6,6 +6,7 @@
 #include "codecs.h"
 #include "plugin/mailbox.h"
 #include "plugin/tags.h"
+#include "replace.h"
 
 static const AVCodecDescriptor kDescriptor = {
     .id = AV_CODEC_ID_TESELA,
@@ -18,7 +19,9 @@ enum { kHevcEncoder, kHevcDecoder, kTeselaEncoder, kTeselaDecoder, kCodecCount }
 
 // Each of these is written once, before any use.
 static MailboxCodec codecs[kCodecCount];
-static const AVCodec* codec_list[kCodecCount + 1];
+/// Programs look for libx265 in the list before they ask for it.
+static MailboxCodec as_libx265;
+static const AVCodec* codec_list[kCodecCount + 2];
 /// avcodec_open2 crashes on an id that is not in its own table. So a codec opens as its twin, which
 /// has the id of a format with the same properties.
 static MailboxCodec twin_encoder;
@@ -32,17 +35,23 @@ static MailboxCodec twin_of(MailboxCodec twin) {
 }
 
 static const AVCodec* find_by_id(enum AVCodecID id, bool is_encoder) {
-  for (const AVCodec** codec = codec_list; *codec; ++codec) {
+  for (const AVCodec** codec = codec_list; codec < codec_list + kCodecCount; ++codec) {
     if ((bool)av_codec_is_encoder(*codec) == is_encoder && (*codec)->id == id) return *codec;
   }
   return NULL;
 }
 
-static const AVCodec* find_by_name(const char* name, bool is_encoder) {
-  for (const AVCodec** codec = codec_list; name && *codec; ++codec) {
+const AVCodec* plugin_find_by_name(const char* name, bool is_encoder) {
+  for (const AVCodec** codec = codec_list; name && codec < codec_list + kCodecCount; ++codec) {
     if (strcmp((*codec)->name, name) == 0) return find_by_id((*codec)->id, is_encoder);
   }
   return NULL;
+}
+
+static const AVCodec* listed_form_of(const AVCodec* codec) {
+  const bool is_replaced =
+      av_codec_is_encoder(codec) && ff_tesela_replacement_by_name(codec->name, true);
+  return is_replaced ? &as_libx265.codec.p : codec;
 }
 
 static const AVClass* next_codec_class(void** opaque) {
@@ -61,6 +70,7 @@ static const AVClass* extend_context_class(const AVClass* original, IterateCodec
 
 static int open_codec(OpenCodec* real, AVCodecContext* context, const AVCodec* codec,
                       AVDictionary** options) {
+  codec = ff_tesela_codec_to_open(context, codec);
   const AVCodec* own = codec ? codec : context->codec;
   const enum AVCodecID id = context->codec_id;
   const bool is_ours = own && own->id == AV_CODEC_ID_TESELA;
@@ -103,12 +113,21 @@ const PluginModule* tesela_module(void) {
   codecs[kTeselaEncoder] = plugin_add_mailbox(&ff_tesela_encoder);
   codecs[kTeselaDecoder] = plugin_add_mailbox(&ff_tesela_decoder);
   for (int i = 0; i < kCodecCount; ++i) codec_list[i] = &codecs[i].codec.p;
+  as_libx265 = codecs[kHevcEncoder];
+  as_libx265.codec.p.name = "libx265";
+  as_libx265.codec.p.long_name = "Tesela H.265 / HEVC, in place of libx265";
+  codec_list[kCodecCount] = &as_libx265.codec.p;
   twin_encoder = twin_of(codecs[kTeselaEncoder]);
   twin_decoder = twin_of(codecs[kTeselaDecoder]);
 
   static const PluginModule kModule = {.codecs = codec_list,
                                        .find_by_id = find_by_id,
-                                       .find_by_name = find_by_name,
+                                       .find_by_name = plugin_find_by_name,
+                                       .as_libx265 = &as_libx265.codec.p,
+                                       .listed_form_of = listed_form_of,
+                                       .replacement_by_id = ff_tesela_replacement_by_id,
+                                       .replacement_by_name = ff_tesela_replacement_by_name,
+                                       .hardware_codec = ff_tesela_hardware_codec,
                                        .id = AV_CODEC_ID_TESELA,
                                        .name = "tesela",
                                        .descriptor = &kDescriptor,

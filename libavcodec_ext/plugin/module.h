@@ -17,9 +17,17 @@ typedef void DescribeContext(char* text, int size, AVCodecContext* context, int 
 /// looks into FFmpeg's structs is here, since their layout depends on its version. A function that
 /// takes `real` acts in place of that one.
 typedef struct PluginModule {
-  const AVCodec* const* codecs;  ///< NULL ends the list.
+  const AVCodec* const* codecs;  ///< NULL ends the list, and `as_libx265` comes just before.
   const AVCodec* (*find_by_id)(enum AVCodecID id, bool is_encoder);
   const AVCodec* (*find_by_name)(const char* name, bool is_encoder);
+
+  // For TESELA_REPLACE; see replace.h.
+  const AVCodec* as_libx265;  ///< The encoder hevc_tesela under that name, for lists.
+  /// What lists show for one of FFmpeg's codecs.
+  const AVCodec* (*listed_form_of)(const AVCodec* codec);
+  const AVCodec* (*replacement_by_id)(enum AVCodecID id, bool is_encoder);
+  const AVCodec* (*replacement_by_name)(const char* name, bool is_encoder);
+  const AVCodec* (*hardware_codec)(const AVCodec* codec);
 
   // Of the Tesela format.
   enum AVCodecID id;
@@ -42,6 +50,9 @@ typedef struct PluginModule {
   /// Lets a muxer that is about to start take our FourCC, or refuses it. Ignores a demuxer.
   int (*prepare_muxer)(AVFormatContext* muxer);
 } PluginModule;
+
+/// Within the module: one of its codecs, or NULL.
+const AVCodec* plugin_find_by_name(const char* name, bool is_encoder);
 
 /// The module's one export. Call it once.
 __attribute__((visibility("default"))) const PluginModule* tesela_module(void);

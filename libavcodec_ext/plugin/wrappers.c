@@ -1,5 +1,6 @@
 // Stands in for libavcodec's look-ups, to add our codecs after all of FFmpeg's own: coming last,
-// they change no default. Also passes packets and frames through their mailboxes.
+// they change no default, unless TESELA_REPLACE asks. Also passes packets and frames through their
+// mailboxes.
 
 #include <pthread.h>
 
@@ -14,41 +15,64 @@ static const AVCodec* const* own_position(const PluginModule* module, const void
   }
 }
 
+/// Whether libx265 is replaced in an FFmpeg that lacks it.
+static bool adds_libx265(const PluginModule* module) {
+  return module->replacement_by_name("libx265", true) &&
+         !plugin_libavcodec()->find_encoder_by_name("libx265");
+}
+
 EXPORT const AVCodec* av_codec_iterate(void** opaque) {
   const PluginModule* module = plugin_module();
-  const AVCodec* const* next = module ? own_position(module, *opaque) : NULL;
+  const Libavcodec* real = plugin_libavcodec();
+  if (!module) return real->codec_iterate ? real->codec_iterate(opaque) : NULL;
+  const AVCodec* const* next = own_position(module, *opaque);
   if (!next) {
-    const Libavcodec* real = plugin_libavcodec();
-    const AVCodec* codec = real->codec_iterate ? real->codec_iterate(opaque) : NULL;
-    if (codec || !module) return codec;
+    const AVCodec* codec = real->codec_iterate(opaque);
+    if (codec) return module->listed_form_of(codec);
     next = module->codecs;
   }
+  if (*next == module->as_libx265 && !adds_libx265(module)) return NULL;
   if (*next) *opaque = (void*)(next + 1);
   return *next;
 }
 
+typedef const AVCodec* FindById(enum AVCodecID id);
+typedef const AVCodec* FindByName(const char* name);
+
+static const AVCodec* find_by_id(FindById* real, enum AVCodecID id, bool is_encoder) {
+  const PluginModule* module = plugin_module();
+  const AVCodec* codec = module ? module->replacement_by_id(id, is_encoder) : NULL;
+  if (!codec && real) codec = real(id);
+  return codec || !module ? codec : module->find_by_id(id, is_encoder);
+}
+
+static const AVCodec* find_by_name(FindByName* real, const char* name, bool is_encoder) {
+  const PluginModule* module = plugin_module();
+  const AVCodec* codec = module ? module->replacement_by_name(name, is_encoder) : NULL;
+  if (!codec && real) codec = real(name);
+  return codec || !module ? codec : module->find_by_name(name, is_encoder);
+}
+
 EXPORT const AVCodec* avcodec_find_encoder(enum AVCodecID id) {
-  const Libavcodec* real = plugin_libavcodec();
-  const AVCodec* codec = real->find_encoder ? real->find_encoder(id) : NULL;
-  return codec || !plugin_module() ? codec : plugin_module()->find_by_id(id, true);
+  return find_by_id(plugin_libavcodec()->find_encoder, id, true);
 }
 
 EXPORT const AVCodec* avcodec_find_decoder(enum AVCodecID id) {
-  const Libavcodec* real = plugin_libavcodec();
-  const AVCodec* codec = real->find_decoder ? real->find_decoder(id) : NULL;
-  return codec || !plugin_module() ? codec : plugin_module()->find_by_id(id, false);
+  return find_by_id(plugin_libavcodec()->find_decoder, id, false);
 }
 
 EXPORT const AVCodec* avcodec_find_encoder_by_name(const char* name) {
-  const Libavcodec* real = plugin_libavcodec();
-  const AVCodec* codec = real->find_encoder_by_name ? real->find_encoder_by_name(name) : NULL;
-  return codec || !plugin_module() ? codec : plugin_module()->find_by_name(name, true);
+  return find_by_name(plugin_libavcodec()->find_encoder_by_name, name, true);
 }
 
 EXPORT const AVCodec* avcodec_find_decoder_by_name(const char* name) {
-  const Libavcodec* real = plugin_libavcodec();
-  const AVCodec* codec = real->find_decoder_by_name ? real->find_decoder_by_name(name) : NULL;
-  return codec || !plugin_module() ? codec : plugin_module()->find_by_name(name, false);
+  return find_by_name(plugin_libavcodec()->find_decoder_by_name, name, false);
+}
+
+EXPORT const AVCodecHWConfig* avcodec_get_hw_config(const AVCodec* codec, int index) {
+  static _Atomic(void*) known;
+  const AVCodecHWConfig* (*real)(const AVCodec*, int) = plugin_real_function(__func__, &known);
+  return real(plugin_module() ? plugin_module()->hardware_codec(codec) : codec, index);
 }
 
 static const AVClass* context_class;

@@ -2,7 +2,7 @@
 # compiles those that use libavcodec by itself.
 end_to_end_programs = [executable('reconstruct', 'reconstruct.c', dependencies: libtesela),
                        executable('add_grain', 'add_grain.c', dependencies: libtesela)]
-foreach name : ['decode_packets', 'decode_with_hooks', 'encode_frames',
+foreach name : ['choose_codec', 'decode_packets', 'decode_with_hooks', 'encode_frames',
                 'encode_with_extras', 'frame_properties', 'open_context']
   end_to_end_programs += executable(name, name + '.c',
     link_with: plugin,

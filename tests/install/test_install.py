@@ -110,9 +110,31 @@ def test_the_launcher_keeps_other_preloads_and_adds_itself_once(anywhere):
     assert (names, done.log) == (["libm.so.6", "libtesela_plugin.so"], "")
 
 
+@pytest.mark.parametrize("options, names", [
+    ("", "hevc"), ("--replace libx265", "libx265"), ("--replace=libx265,hevc --", "libx265,hevc"),
+    ("--replace hevc --replace libx265", "hevc,libx265")])
+def test_the_launcher_passes_on_what_to_replace(installed, options, names):
+    done = installed.launch(options, "printenv TESELA_REPLACE",
+                            env={**CLEAN, "TESELA_REPLACE": "hevc"})
+    assert done.stdout.decode() == f"{names}\n"
+
+
+def test_the_launcher_gives_gstreamer_its_own_cache_unless_one_is_set(installed):
+    def registry(**env):
+        return installed.launch("printenv GST_REGISTRY", env={"PATH": CLEAN["PATH"], **env}).stdout
+
+    assert registry(HOME="/a b").startswith(b"/a b/.cache/tesela/gstreamer-registry.")
+    assert registry(HOME="/a", XDG_CACHE_HOME="/c").startswith(b"/c/tesela/")
+    assert registry(HOME="/a", GST_REGISTRY="/mine") == b"/mine\n"
+
+
 @pytest.mark.parametrize("arguments, status, message", [
     ("", 125, "usage: tesela COMMAND"),
     ("-i in.mp4", 125, "a command comes first"),
+    ("--replace libx264 true", 125, "cannot replace 'libx264': --replace takes libx265"),
+    ("--replace ffmpeg -i in.mp4", 125, "cannot replace 'ffmpeg'"),
+    ("--replace", 125, "cannot replace ''"),
+    ("--replace hevc", 125, "usage: tesela COMMAND"),
     ("no-such-command", 127, "tesela: no-such-command: command not found"),
     ("./no-such-file", 127, "tesela: ./no-such-file: command not found"),
     ("/dev/null", 126, "/dev/null")])
