@@ -33,6 +33,16 @@ def at_top_of(table: str) -> str:
     return rf"(?<= {table}\[\] = \{{\n)"
 
 
+def if_enabled(*lines: str) -> str:
+    return "".join(f"{line}\n" for line in ["#if CONFIG_LIBTESELA", *lines, "#endif"])
+
+
+def replacing_lookup(function: str, call: str) -> Insertion:
+    """Lets TESELA_REPLACE answer first."""
+    return Insertion("libavcodec/allcodecs.c", rf"(?<={re.escape(function)}\n\{{\n)",
+                     if_enabled(f"    if ({call})", f"        return {call};"))
+
+
 END_OF_VIDEO = r'^\n    /\* various PCM "codecs" \*/'
 
 INSERTIONS = [
@@ -62,15 +72,25 @@ INSERTIONS = [
               "".join(f"extern const FFCodec ff_{codec};\n" for codec in CODECS)
               + "void ff_tesela_init_static(void);\n\n"),
     Insertion("libavcodec/allcodecs.c", r"^    for \(int i = 0; codec_list\[i\]; i\+\+\) \{",
-              "#if CONFIG_LIBTESELA\n    ff_tesela_init_static();\n#endif\n", before=(9, 0)),
+              if_enabled("    ff_tesela_init_static();"), before=(9, 0)),
     Insertion("libavcodec/allcodecs.c", r'^#include "codec.h"', '#include "libavutil/thread.h"\n',
               since=(9, 0)),
-    Insertion("libavcodec/allcodecs.c", r"^    uintptr_t i = \(uintptr_t\)\*opaque;", """\
-#if CONFIG_LIBTESELA
-    static AVOnce tesela_once = AV_ONCE_INIT;
-    ff_thread_once(&tesela_once, ff_tesela_init_static);
-#endif
-""", since=(9, 0)),
+    Insertion("libavcodec/allcodecs.c", r"^    uintptr_t i = \(uintptr_t\)\*opaque;", if_enabled(
+        "    static AVOnce tesela_once = AV_ONCE_INIT;",
+        "    ff_thread_once(&tesela_once, ff_tesela_init_static);"), since=(9, 0)),
+    # For TESELA_REPLACE.
+    *(Insertion(f"libavcodec/{file}", r'^#include "codec_internal.h"',
+                '#include "tesela/replace.h"\n')
+      for file in ("allcodecs.c", "avcodec.c", "utils.c")),
+    *(replacing_lookup(f"avcodec_find_{kind}{rest}", f"ff_tesela_replacement_{call}, {is_encoder})")
+      for kind, is_encoder in [("encoder", "true"), ("decoder", "false")]
+      for rest, call in [("(enum AVCodecID id)", "by_id(id"),
+                         ("_by_name(const char *name)", "by_name(name")]),
+    Insertion("libavcodec/avcodec.c", r"^    if \(!codec && !avctx->codec\) \{",
+              if_enabled("    codec = ff_tesela_codec_to_open(avctx, codec);")),
+    Insertion("libavcodec/utils.c", r"^    if \(!codec->hw_configs \|\| index < 0\)", if_enabled(
+        "    if (ff_tesela_hardware_codec(avcodec) != avcodec)",
+        "        return avcodec_get_hw_config(ff_tesela_hardware_codec(avcodec), index);")),
     # The first serves Matroska and NUT as well as AVI.
     Insertion("libavformat/riff.c", at_top_of("ff_codec_bmp_tags"), TAG),
     Insertion("libavformat/isom_tags.c", at_top_of("ff_codec_movvideo_tags"), TAG),

@@ -47,7 +47,7 @@ def tree(tmp_path):
     """The part of FFmpeg's untouched source that the script looks at."""
     original = Path(os.environ["TESELA_FFMPEG_SOURCE"])
     for pattern in ("configure", "libavcodec/Makefile", "libavcodec/version*", "libavcodec/*codec*",
-                    "libavformat/[imr]*.c"):
+                    "libavcodec/utils.c", "libavformat/[imr]*.c"):
         for path in original.glob(pattern):
             copy = tmp_path / path.relative_to(original)
             copy.parent.mkdir(exist_ok=True)
