@@ -54,10 +54,13 @@ Status StreamDecoder::drain() {
   return {};
 }
 
-/// A program that chooses the number of threads may count on a delay of one picture for each beyond
-/// the first, as ffms2 does. Tesela packets that only show a picture would make it longer.
+/// A program that chooses the number of threads may tell from the delay which picture it gets.
+/// ffms2 5 allows threads none for the first picture after a seek. ffms2 2 allows one for each
+/// further thread, which Tesela packets that only show a picture would exceed.
 bool StreamDecoder::holds_back(const Frame& next) const {
-  if (settings_.threads > 0 && buffer_.output_count() >= settings_.threads) return false;
+  if (settings_.threads > 0 && (!has_output_ || buffer_.output_count() >= settings_.threads)) {
+    return false;
+  }
   return !is_draining_ && pipeline_.is_too_recent(next);
 }
 
@@ -67,6 +70,7 @@ Status StreamDecoder::receive(std::shared_ptr<const DecodedPicture>& picture) {
   if (next == nullptr || holds_back(*next)) return {};
   TESELA_TRY(pipeline_.complete(*next));
   const std::shared_ptr<const Frame> frame = buffer_.take_output();
+  has_output_ = true;
   TESELA_TRY(on_damage_.on_output(*frame));
   picture = {frame, &frame->output};
   return {};
@@ -78,6 +82,7 @@ void StreamDecoder::flush() {
   order_.interrupt();
   messages_ = {};
   lasting_.seek();
+  has_output_ = false;
   is_draining_ = false;
 }
 

@@ -82,6 +82,7 @@ class StreamDecoder : public Decoder {
   std::optional<StreamInfo> stream_;
   SkipPictures skip_ = SkipPictures::none;
   bool is_draining_ = false;
+  bool has_output_ = false;  ///< Since the start or a flush.
 
   SeiMessages messages_;  ///< For the next picture.
   LastingMessages lasting_{settings_.codec};

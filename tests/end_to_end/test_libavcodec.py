@@ -51,6 +51,7 @@ def test_each_further_thread_holds_at_most_one_frame_of_the_tesela_format_back(t
     held = [int(line.split()[2]) for line in done.stdout.splitlines() if line.startswith(b"buffer")]
     # The packet that has just come has a buffer too.
     assert max(held) == threads
+    assert done.stdout.splitlines()[2].startswith(b"frame 0 "), "the first is not held back"
 
 
 def encode_with_extras(path, codec, options):
