@@ -2,8 +2,8 @@
 
 import pytest
 
-from tools import (PROGRAMS, STOCK, TESELA, both_codecs, checksums, decode_stock, encode, ffmpeg,
-                   run, source)
+from tools import (PLUGIN, PROGRAMS, STOCK, TESELA, both_codecs, checksums, decode_stock, encode,
+                   ffmpeg, plugin_only, run, source)
 
 FRAMES = 20
 START_CODE, SPS = b"\0\0\1", b"\x42"
@@ -50,6 +50,17 @@ def test_only_a_caller_that_holds_on_to_libavcodecs_buffers_gets_a_copy(tmp_path
     path = clip(tmp_path / "x.nut", codec=codec)
     assert [frame[1:] for frame in details(decode(codec, path, mode), "frame")] == [
         [checksum, place] for checksum in checksums("-i", path)]
+
+
+@plugin_only
+@both_codecs
+def test_ffmpeg_itself_gets_no_copy(tmp_path, codec):
+    path, spy = clip(tmp_path / "x.nut", codec=codec), tmp_path / "spy.so"
+    run("cc -shared -fPIC -x c - -o", spy, env=STOCK,
+        stdin=b'#include <stdio.h>\nvoid av_image_copy_plane(void) { puts("copy"); }')
+    env = {**PLUGIN, "LD_PRELOAD": f"{PLUGIN['LD_PRELOAD']}:{spy}"}
+    assert ffmpeg(f"-c:v {codec} -i", path, "-f null -", env=env).stdout == b""
+    assert b"copy" in run(PROGRAMS / "decode_with_hooks", codec, path, "own", env=env).stdout
 
 
 def test_a_new_size_and_format_are_offered_before_their_first_buffer(tmp_path):

@@ -22,6 +22,14 @@ def test_melt_renders(tmp_path, encoder, replace, codec, writer):
     assert b"crf=24" in output.read_bytes() and b"keyint=7 " in output.read_bytes()
 
 
+@pytest.mark.parametrize("properties", ["", "pix_fmt=yuv422p10le", "mlt_image_format=rgba"])
+def test_melt_chooses_the_pixel_format_as_for_libx265(tmp_path, properties):
+    ours, theirs = (stream_of(melt("color:red", "out=2", tmp_path / "out.mp4",
+                                   f"vcodec=libx265 s=64x48 {properties}", launched(replace)))
+                    for replace in ("libx265", None))
+    assert ours == theirs
+
+
 @pytest.mark.parametrize("name, replace", READS)
 def test_melt_cuts_at_the_frame(tmp_path, name, replace):
     path, cut = clip(tmp_path, name), "in=14 out=26"

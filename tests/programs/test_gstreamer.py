@@ -9,6 +9,8 @@ from program_tools import (FRAMES, HEIGHT, WIDTH, clip, frames_of, launched, spl
 from tools import STOCK, TESELA, checksums, decode_stock, encode_x265, ffmpeg, probe, run
 
 RAW = f"video/x-raw,width={WIDTH},height={HEIGHT},framerate=25/1"
+_BANNER = run("gst-launch-1.0 --version", env=STOCK).stdout
+VERSION = tuple(map(int, re.search(rb"GStreamer (\d+)\.(\d+)", _BANNER).groups()))
 
 
 def launch(pipeline, folder, env=None, **options):
@@ -57,14 +59,23 @@ def test_decodebin_takes_tesela_only_when_told_to(tmp_path, replace):
     ("x265-params=crf=20:keyint=9", "-x265-params crf=20:keyint=9")])
 def test_the_encoder_codes_what_ffmpeg_does_with_the_same_options(tmp_path, properties, options):
     ffmpeg(video(), tmp_path / "in.y4m")
-    launch(f"filesrc location=in.y4m ! y4mdec ! avenc_hevc_tesela {properties} ! h265parse ! "
-           "mp4mux ! filesink location=x.mp4", tmp_path)
+    launch(f"filesrc location=in.y4m ! y4mdec ! avenc_hevc_tesela {properties} ! "
+           "filesink location=x.hevc", tmp_path)
     # Headers count towards a rate, so they are as in GStreamer: in the stream, with its labels.
     expected = tmp_path / "expected.hevc"
     labels = "setparams=range=tv:color_primaries=smpte170m:color_trc=smpte170m:colorspace=smpte170m"
     ffmpeg("-i", tmp_path / "in.y4m", f"-vf {labels} -c:v {TESELA}", options, expected)
-    assert decode_stock(tmp_path / "x.mp4") == decode_stock(expected)
-    assert stream_of(tmp_path / "x.mp4") == ("hevc", "yuv420p", FRAMES)
+    assert (tmp_path / "x.hevc").read_bytes() == expected.read_bytes()
+    assert len(decode_stock(expected)) == FRAMES
+
+
+@pytest.mark.parametrize("properties", ["max-bframes=0", pytest.param("", marks=pytest.mark.xfail(
+    VERSION >= (1, 26), reason="GStreamer mistimes the B pictures of all libavcodec's encoders"))])
+def test_encoded_pictures_have_their_times(tmp_path, properties):
+    launch(f"videotestsrc num-buffers={FRAMES} ! {RAW},format=I420 ! avenc_{TESELA} {properties} ! "
+           "h265parse ! matroskamux ! filesink location=x.mkv", tmp_path)
+    assert [frame["pts"] for frame in probe(tmp_path / "x.mkv", "frames")] == [
+        40 * number for number in range(FRAMES)]
 
 
 @pytest.mark.parametrize("given, same, coded", [
@@ -112,4 +123,4 @@ def test_the_tesela_format_is_refused_but_plays_through_a_pipe(tmp_path, name):
 
 def test_the_encoder_of_the_tesela_format_is_refused(tmp_path):
     done = launch("videotestsrc num-buffers=1 ! avenc_tesela ! fakesink", tmp_path, check=False)
-    assert done.failed and "not-negotiated" in done.log
+    assert done.failed and re.search("not-negotiated|no element", done.log)

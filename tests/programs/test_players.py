@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from program_tools import (FRAMES, READS, SEEKS, clip, frames_of, launched, split_frames,
-                           stream_of, uncompressed, writer_of)
-from tools import BUILD, STOCK, TESELA, checksums, ffmpeg, run
+                           stream_of, uncompressed, video, writer_of)
+from tools import BUILD, STOCK, TESELA, checksums, encode, ffmpeg, run
 
 MPV = "mpv --no-config --ao=null"
 SEEK = """
@@ -91,13 +91,12 @@ def vlc(folder, *arguments, replace="", stdin=b""):
 def test_vlc_decodes_hevc_as_with_ffmpegs_decoder(open_folder, option, replace):
     if replace and any(map(os.path.exists, ["/dev/dri", "/dev/nvidiactl"])):
         pytest.skip("with a graphics device, VLC keeps FFmpeg's decoder")
-    path = clip(open_folder, "x.mp4")
+    # With any decoder, VLC's converter loses some of the first frames if there are B pictures.
+    path = encode(open_folder / "x.mp4", "-bf 0", video())
     log, shown = vlc(open_folder, option, path, replace=replace)
     assert f"codec ({TESELA}) started" in log
-    native_log, native = vlc(open_folder, path)
-    assert "codec (hevc) started" in native_log
-    # VLC's converter loses as many frames after the first as are reordered.
-    assert shown == native and shown[-FRAMES // 2:] == frames_of(path)[-FRAMES // 2:]
+    assert "codec (hevc) started" in vlc(open_folder, path)[0]
+    assert shown == frames_of(path)
 
 
 def test_vlc_refuses_the_tesela_format_but_plays_it_through_a_pipe(open_folder):
