@@ -76,15 +76,20 @@ def open_folder():
         yield folder
 
 
-def vlc(folder, *arguments, replace="", stdin=b""):
-    """The log and the frames. Converting does not depend on a clock as playing does."""
+def convert(folder, settings, muxer, *arguments, replace="", stdin=b""):
+    """Writes the file `out`, and gives the log."""
     env = {**STOCK, "HOME": str(folder), "LD_LIBRARY_PATH": str(folder),
            "LD_PRELOAD": str(folder / "libtesela_plugin.so"), "TESELA_REPLACE": replace}
     user = {"user": "nobody"} if os.geteuid() == 0 else {}
-    done = run("vlc -vv -I dummy --no-audio", *arguments,
-               "--sout=#transcode{vcodec=I420}:std{access=file,mux=raw,dst=shown.yuv} vlc://quit",
-               env=env, cwd=folder, stdin=stdin, **user)
-    return done.log, split_frames((folder / "shown.yuv").read_bytes())
+    return run("vlc -vv -I dummy --no-audio", *arguments,
+               f"--sout=#transcode{{{settings}}}:std{{access=file,mux={muxer},dst=out}} vlc://quit",
+               env=env, cwd=folder, stdin=stdin, **user).log
+
+
+def vlc(folder, *arguments, **options):
+    """The log and the frames. Converting does not depend on a clock as playing does."""
+    log = convert(folder, "vcodec=I420", "raw", *arguments, **options)
+    return log, split_frames((folder / "out").read_bytes())
 
 
 @pytest.mark.parametrize("option, replace", [(f"--avcodec-codec={TESELA}", ""), ("", "hevc")])
@@ -97,6 +102,16 @@ def test_vlc_decodes_hevc_as_with_ffmpegs_decoder(open_folder, option, replace):
     assert f"codec ({TESELA}) started" in log
     assert "codec (hevc) started" in vlc(open_folder, path)[0]
     assert shown == frames_of(path)
+
+
+@pytest.mark.parametrize("encoder, replace", [(f"avcodec{{codec={TESELA}}}", ""),
+                                              ("avcodec", "libx265")])
+def test_vlc_encodes(open_folder, encoder, replace):
+    path, output = encode(open_folder / "x.mp4", "-bf 0", video()), open_folder / "out"
+    convert(open_folder, f"vcodec=hevc,venc={encoder}", "mp4", path, replace=replace)
+    codec, pixels, frames = stream_of(output)
+    assert (writer_of(output), codec, pixels) == ("Tesela", "hevc", "yuv420p")
+    assert FRAMES - 1 <= frames <= FRAMES
 
 
 def test_vlc_refuses_the_tesela_format_but_plays_it_through_a_pipe(open_folder):
