@@ -58,9 +58,9 @@ Status StreamDecoder::drain() {
 /// ffms2 5 allows threads none for the first picture after a seek. ffms2 2 allows one for each
 /// further thread, which Tesela packets that only show a picture would exceed.
 bool StreamDecoder::holds_back(const Frame& next) const {
-  if (settings_.threads > 0 && (!has_output_ || buffer_.output_count() >= settings_.threads)) {
-    return false;
-  }
+  const bool is_overdue =
+      settings_.codec == Codec::tesela && buffer_.output_count() >= settings_.threads;
+  if (settings_.threads > 0 && (!has_output_ || is_overdue)) return false;
   return !is_draining_ && pipeline_.is_too_recent(next);
 }
 
