@@ -94,9 +94,12 @@ int plugin_send_packet(SendPacket* real, AVCodecContext* context, const AVPacket
   return result == AVERROR(EAGAIN) ? 0 : result;
 }
 
+bool plugin_is_own_encoder(AVCodecContext* context) {
+  return has_mailbox(context) && av_codec_is_encoder(context->codec);
+}
+
 int plugin_receive_frame(ReceiveFrame* real, AVCodecContext* context, AVFrame* frame) {
-  const bool is_our_encoder = has_mailbox(context) && av_codec_is_encoder(context->codec);
-  AVFrame* outgoing = is_our_encoder ? mailbox_of(context)->outgoing : NULL;
+  AVFrame* outgoing = plugin_is_own_encoder(context) ? mailbox_of(context)->outgoing : NULL;
   if (!outgoing || !outgoing->buf[0]) return real(context, frame);
   av_frame_unref(frame);
   av_frame_move_ref(frame, outgoing);

@@ -15,4 +15,5 @@ MailboxCodec plugin_add_mailbox(const FFCodec* shim);
 
 // PluginModule describes these.
 int plugin_send_packet(SendPacket* real, AVCodecContext* context, const AVPacket* packet);
+bool plugin_is_own_encoder(AVCodecContext* context);
 int plugin_receive_frame(ReceiveFrame* real, AVCodecContext* context, AVFrame* frame);

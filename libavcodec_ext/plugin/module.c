@@ -135,6 +135,7 @@ const PluginModule* tesela_module(void) {
                                        .open_codec = open_codec,
                                        .send_packet = plugin_send_packet,
                                        .receive_frame = plugin_receive_frame,
+                                       .is_own_encoder = plugin_is_own_encoder,
                                        .describe_context = describe_context,
                                        .identify_stream = plugin_identify_stream,
                                        .is_container = plugin_is_container,

@@ -41,6 +41,7 @@ typedef struct PluginModule {
                     AVDictionary** options);
   int (*send_packet)(SendPacket* real, AVCodecContext* context, const AVPacket* packet);
   int (*receive_frame)(ReceiveFrame* real, AVCodecContext* context, AVFrame* frame);
+  bool (*is_own_encoder)(AVCodecContext* context);
   void (*describe_context)(DescribeContext* real, char* text, int size, AVCodecContext* context,
                            int is_encoder);
 

@@ -100,3 +100,13 @@ EXPORT int avcodec_receive_frame(AVCodecContext* avctx, AVFrame* frame) {
   ReceiveFrame* real = plugin_libavcodec()->receive_frame;
   return plugin_module() ? plugin_module()->receive_frame(real, avctx, frame) : real(avctx, frame);
 }
+
+/// Since FFmpeg 8.1. The flags mean nothing to an encoder, whose frames alone bypass libavcodec.
+EXPORT int avcodec_receive_frame_flags(AVCodecContext* avctx, AVFrame* frame, unsigned flags) {
+  if (plugin_module() && plugin_module()->is_own_encoder(avctx)) {
+    return avcodec_receive_frame(avctx, frame);
+  }
+  static _Atomic(void*) known;
+  int (*real)(AVCodecContext*, AVFrame*, unsigned) = plugin_real_function(__func__, &known);
+  return real(avctx, frame, flags);
+}

@@ -38,7 +38,13 @@ static void label(AVFrame* frame) {
 static void print_extras(AVCodecContext* context, const AVPacket* packet) {
   printf(" %d %" PRId64 " ", packet->opaque_ref->data[0], packet->duration);
   AVFrame* frame = av_frame_alloc();
-  require(avcodec_receive_frame(context, frame) == 0, "receive the reconstruction");
+#ifdef AV_CODEC_RECEIVE_FRAME_FLAG_SYNCHRONOUS
+  const int received = packet->pts % 2 ? avcodec_receive_frame_flags(context, frame, 0)
+                                       : avcodec_receive_frame(context, frame);
+#else
+  const int received = avcodec_receive_frame(context, frame);
+#endif
+  require(received == 0, "receive the reconstruction");
   uint8_t samples[kWidth * kHeight * 3 / 2];
   av_image_copy_to_buffer(samples, sizeof(samples), (const uint8_t* const*)frame->data,
                           frame->linesize, frame->format, frame->width, frame->height, 1);
