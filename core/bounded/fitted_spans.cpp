@@ -122,6 +122,7 @@ SpanKernels::SpanKernels(InstructionSet set)
       write(code_spans),
       rehearse(code_spans) {
   install_vector_kernels(*this, set);
+  install_vector_group_sums(*this, set);
 }
 
 }  // namespace tesela::bounded

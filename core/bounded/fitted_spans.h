@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstring>
 
 #include "bounded/ans.h"
 #include "bounded/plane_job.h"
@@ -54,6 +55,14 @@ struct SpanKernels {
 };
 
 void install_vector_kernels(SpanKernels& kernels, InstructionSet set);
+void install_vector_group_sums(SpanKernels& kernels, InstructionSet set);
+
+/// Two neighbouring values as one, for a multiplication of pairs.
+[[gnu::always_inline]] inline int32_t pair_at(const int16_t* values) {
+  int32_t pair;
+  std::memcpy(&pair, values, sizeof pair);
+  return pair;
+}
 
 /// The errors that keep a sample in bounds, in cells.
 inline Room room_of(const Bounds& bounds, int prediction, bool mirrored) {

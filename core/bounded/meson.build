@@ -3,6 +3,7 @@ core_sources += files(
   'distribution.cpp',
   'fitted_spans.cpp',
   'fitted_spans_vector.cpp',
+  'group_sums_vector.cpp',
   'recall.cpp',
   'sample_loop.cpp',
   'sequence.cpp',
