@@ -16,13 +16,13 @@ debian_mirror() {
   echo "$mirror"
 }
 
-# Unpacks the source of FFmpeg in Debian's RELEASE as FOLDER, unless that exists.
-fetch_ffmpeg() {
-  local release=$1 folder=$2 state=$2.download mirror
+# Unpacks the source PACKAGE of Debian's RELEASE as FOLDER, unless that exists.
+fetch_source() {
+  local package=$1 release=$2 folder=$3 state=$3.download mirror
   [[ ! -d $folder ]] || return 0
   install_packages debian-archive-keyring dpkg-dev xz-utils
   mirror=$(debian_mirror)
-  say "fetching the source of FFmpeg in Debian $release"
+  say "fetching the source of $package in Debian $release"
   rm -rf -- "$state"
   mkdir -p -- "$state"/{lists/partial,cache,none}
   echo "deb-src [signed-by=$debian_keyring] $mirror $release main" >"$state/sources.list"
@@ -32,11 +32,13 @@ fetch_ffmpeg() {
     -o "Dir::Etc::SourceParts=$state/none" -o "Dir::State::Lists=$state/lists"
     -o "Dir::Cache=$state/cache")
   (cd -- "$state" && quietly "${apt[@]}" --error-on=any update &&
-    quietly "${apt[@]}" source --download-only ffmpeg &&
-    quietly dpkg-source --extract ffmpeg_*.dsc tree) || fail "could not fetch FFmpeg's source"
+    quietly "${apt[@]}" source --download-only --only-source "$package" &&
+    quietly dpkg-source --extract ./*.dsc tree) || fail "could not fetch the source of $package"
   mv -- "$state/tree" "$folder"
   rm -rf -- "$state"
 }
+
+fetch_ffmpeg() { fetch_source ffmpeg "$@"; }
 
 # Installs a minimal system of Debian's RELEASE as FOLDER, unless that exists. Needs root.
 bootstrap_debian() {
