@@ -9,6 +9,12 @@ add_project_arguments('-Wshadow', language: ['c', 'cpp'])
 # Fused multiply-adds round differently, and output must not depend on the processor.
 add_project_arguments('-ffp-contract=off', language: 'cpp')
 
+is_windows = host_machine.system() == 'windows'
+if is_windows and meson.get_compiler('cpp').get_id() == 'gcc'
+  # There GCC aligns the stack to 16 bytes only, and yet spills AVX registers with aligned moves.
+  add_project_arguments('-Wa,-muse-unaligned-vector-move', language: 'cpp')
+endif
+
 if get_option('trace') != 'none'
   add_project_arguments('-DTESELA_TRACE_' + get_option('trace').to_upper(), language: 'cpp')
 endif

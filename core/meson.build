@@ -38,9 +38,15 @@ if get_option('default_library') != 'static'
     install: true)
 endif
 if get_option('default_library') != 'shared'
-  sealed_core = custom_target(input: core_library, output: 'tesela.o',
-    command: [find_program('api/seal-archive'), '@INPUT@', '@OUTPUT@', cpp.cmd_array()])
-  libtesela_forms += static_library('tesela', sealed_core,
+  if is_windows
+    # COFF cannot make inline functions local, so there the archive keeps the core's C++ names.
+    contents = {'objects': core_library.extract_all_objects(recursive: false)}
+  else
+    contents = {'sources': custom_target(input: core_library, output: 'tesela.o',
+      command: [find_program('api/seal-archive'), '@INPUT@', '@OUTPUT@', cpp.cmd_array()])}
+  endif
+  libtesela_forms += static_library('tesela',
+    kwargs: contents,
     dependencies: core_dependencies,
     link_language: 'cpp',
     pic: true,

@@ -32,6 +32,33 @@ std::string take_token(std::string_view& list, std::string_view ends, bool is_x2
   return token;
 }
 
+bool takes_path(std::string_view name) {
+  const std::string plain = plain_key_name(name);
+  return plain == "stats" || plain == "scaling-list" || plain == "dhdr10-info";
+}
+
+/// The list from a Windows path on, with that path protected. It may come as people type it,
+/// C:\clips\pass.log, or protected already, C\:\\clips\\pass.log.
+std::string protect_windows_path(std::string_view list, bool is_x265) {
+  constexpr std::string_view kSpecial = R"(\:=' )";
+  const auto is_one_of = [&list](size_t index, std::string_view letters) {
+    return index < list.size() && letters.find(list[index]) != std::string_view::npos;
+  };
+  std::string path;
+  size_t index = 0;
+  if (!is_one_of(0, kSpecial) && is_one_of(1, ":") && is_one_of(2, R"(\/)")) {
+    path = {list[0], '\\', ':'};
+    index = 2;
+  } else if (list.starts_with(R"(\\)") && !is_one_of(2, kSpecial)) {
+    path = R"(\\)";  // Both backslashes of a network path count.
+  }
+  for (; index < list.size() && !is_one_of(index, is_x265 ? ":'" : ":"); ++index) {
+    path += list[index];
+    if (list[index] == '\\') path += is_one_of(index + 1, kSpecial) ? list[++index] : '\\';
+  }
+  return path.append(list.substr(index));
+}
+
 /// x265 writes two of its values with a colon, which people forget to protect.
 bool continues_value(const KeyItem& before, const KeyItem& item) {
   const std::string name = plain_key_name(before.name);
@@ -41,12 +68,17 @@ bool continues_value(const KeyItem& before, const KeyItem& item) {
 
 }  // namespace
 
-std::vector<KeyItem> split_key_list(std::string_view list, bool is_x265) {
+std::vector<KeyItem> split_key_list(std::string_view list, bool is_x265, bool is_windows) {
   std::vector<KeyItem> items;
+  std::string rewritten;
   while (!list.empty()) {
     KeyItem item{take_token(list, "=:", is_x265), std::nullopt};
     if (list.starts_with('=')) {
       list.remove_prefix(1);
+      if (is_windows && takes_path(item.name)) {
+        rewritten = protect_windows_path(list, is_x265);
+        list = rewritten;
+      }
       item.value = take_token(list, ":", is_x265);
     }
     if (!list.empty()) list.remove_prefix(1);

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cerrno>
-#include <fstream>
 #include <system_error>
 
 #include "encoder/rate/pass_log.h"
@@ -18,20 +17,22 @@ Status cannot(const char* action, const std::string& path) {
 }  // namespace
 
 Status read_pass_file(const std::string& path, std::string& text) {
-  std::ifstream file(path, std::ios::binary);
+  const File file = open_file(path, FileAccess::read);
   if (!file) return cannot("read", path);
   text.clear();
   std::array<char, 4096> block{};
-  while (file.read(block.data(), block.size()).gcount() > 0) {
-    text.append(block.data(), file.gcount());
+  while (std::feof(file.get()) == 0) {
+    const size_t size = std::fread(block.data(), 1, block.size(), file.get());
+    if (std::ferror(file.get()) != 0) return cannot("read", path);
+    text.append(block.data(), size);
     TESELA_TRY(check_pass_log_size(text.size()));
   }
-  return file.bad() ? cannot("read", path) : Status();
+  return {};
 }
 
 Status PassFileWriter::open(const std::string& path) {
   path_ = path;
-  file_.reset(std::fopen(path.c_str(), "wb"));
+  file_ = open_file(path, FileAccess::write);
   return file_ ? Status() : cannot("write", path_);
 }
 

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <cstdio>
-#include <memory>
 #include <string>
 #include <string_view>
 
+#include "base/file.h"
 #include "base/status.h"
 
 // The pass log in a file, for the option `stats`.
@@ -21,12 +20,8 @@ class PassFileWriter {
   Status append(std::string_view text);
 
  private:
-  struct Closer {
-    void operator()(std::FILE* file) const { std::fclose(file); }
-  };
-
   std::string path_;
-  std::unique_ptr<std::FILE, Closer> file_;
+  File file_;
 };
 
 }  // namespace tesela

@@ -14,13 +14,13 @@
 
 namespace tesela {
 
+/// All of `text` as std::from_chars reads it: with "inf" and "nan", and without a plus sign.
+std::optional<double> parse_double(std::string_view text);
+
 inline std::optional<double> parse_number(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  double number = 0;
-  const char* const last = std::to_address(text.end());
-  const auto [end, error] = std::from_chars(std::to_address(text.begin()), last, number);
-  if (error != std::errc{} || end != last || !std::isfinite(number)) return std::nullopt;
-  return number;
+  const std::optional<double> number = parse_double(text);
+  return number && std::isfinite(*number) ? number : std::nullopt;
 }
 
 inline std::string format_number(double number) {

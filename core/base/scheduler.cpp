@@ -126,7 +126,7 @@ void Scheduler::make_ready(Task& task) {
   changed_.notify_one();
 }
 
-void Scheduler::run_next(std::unique_lock<std::mutex>& lock, int thread) {
+void Scheduler::run_next(std::unique_lock<Mutex>& lock, int thread) {
   Task& task = *ready_;
   ready_ = task.next_;
   lock.unlock();
@@ -146,7 +146,7 @@ void Scheduler::run_next(std::unique_lock<std::mutex>& lock, int thread) {
 void Scheduler::work(int thread) {
   std::unique_lock lock(mutex_);
   while (true) {
-    changed_.wait(lock, [this] { return stopping_ || ready_ != nullptr; });
+    while (!stopping_ && ready_ == nullptr) changed_.wait(lock);
     if (stopping_) return;
     run_next(lock, thread);
   }

@@ -2,12 +2,11 @@
 
 #include <atomic>
 #include <climits>
-#include <condition_variable>
 #include <cstdint>
-#include <mutex>
 #include <thread>
 #include <vector>
 
+#include "base/mutex.h"
 #include "base/status.h"
 #include "base/task_trace.h"
 
@@ -104,11 +103,11 @@ class Scheduler {
   static bool register_interest(Wait wait);
   void enqueue(Task& task, Wait wait);
   void make_ready(Task& task);
-  void run_next(std::unique_lock<std::mutex>& lock, int thread);
+  void run_next(std::unique_lock<Mutex>& lock, int thread);
   void work(int thread);
 
-  std::mutex mutex_;
-  std::condition_variable changed_;
+  Mutex mutex_;
+  ConditionVariable changed_;
   Task* ready_ = nullptr;  ///< Sorted by priority.
   Wait caller_wait_;
   bool stopping_ = false;

@@ -1,19 +1,16 @@
 #include "syntax/scaling_list_file.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cerrno>
-#include <charconv>
 #include <cmath>
 #include <cstdio>
-#include <memory>
 #include <optional>
 #include <span>
 #include <system_error>
 #include <vector>
 
+#include "base/file.h"
+#include "base/number_text.h"
 #include "syntax/text_lines.h"
 
 namespace tesela {
@@ -54,15 +51,12 @@ std::string upper_case(std::string text) {
 }
 
 /// Spreadsheets may write 16 as 16.0 or 1.6E+01.
-std::optional<double> parse_number(std::string_view word) {
+std::optional<double> parse_value(std::string_view word) {
   if (word.starts_with('+')) word.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (error != std::errc{} || end != word.data() + word.size()) return std::nullopt;
-  return value;
+  return parse_double(word);
 }
 
-bool is_numeric(const std::string& word) { return parse_number(word).has_value(); }
+bool is_numeric(const std::string& word) { return parse_value(word).has_value(); }
 
 std::string quote(std::string word) {
   constexpr size_t kLongest = 40;
@@ -175,7 +169,7 @@ class SectionReader {
 
   Status add_value(const std::string& word) {
     Section& section = sections_.back();
-    const double value = parse_number(word).value_or(0);
+    const double value = parse_value(word).value_or(0);
     if (value != std::floor(value) || value < 1 || value > 255) {
       return error(line_, "value ", quote(word), " of ", section.name,
                    " is not a whole number from 1 to 255");
@@ -241,20 +235,6 @@ ScalingList assemble(const SectionReader& reader, std::string_view file_name, co
   return list;
 }
 
-struct CloseFile {
-  void operator()(std::FILE* file) const { (void)std::fclose(file); }
-};
-
-/// Unlike std::fopen, it does not wait for ever on a named pipe that has no writer. Sets errno.
-std::unique_ptr<std::FILE, CloseFile> open_at_once(const std::string& path) {
-  const int descriptor = open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC | O_NOCTTY);
-  if (descriptor < 0) return nullptr;
-  // Reads must wait again, for a writer that is there but slow.
-  std::FILE* file = fcntl(descriptor, F_SETFL, 0) == 0 ? fdopen(descriptor, "rb") : nullptr;
-  if (file == nullptr) close(descriptor);
-  return std::unique_ptr<std::FILE, CloseFile>(file);
-}
-
 }  // namespace
 
 Status parse_scaling_list(std::string_view bytes, std::string_view file_name, const Logger& log,
@@ -271,7 +251,7 @@ Status parse_scaling_list(std::string_view bytes, std::string_view file_name, co
 
 Status load_scaling_list(const std::string& path, const Logger& log, ScalingList& list) {
   std::string bytes(kMaxScalingListFileSize + 1, '\0');
-  const auto file = open_at_once(path);
+  const File file = open_file(path, FileAccess::read_at_once);
   if (file) bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
   if (!file || std::ferror(file.get()) != 0) {
     return invalid_argument("cannot read the scaling-list file ", path, ": ",

@@ -1,5 +1,6 @@
 unit_tests += {'api': files(
   'api_test.cpp',
+  'key_list_test.cpp',
   'option_test.cpp',
   'pixel_layout_test.cpp',
   'recovery_test.cpp',

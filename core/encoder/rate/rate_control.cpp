@@ -227,7 +227,7 @@ void RateControl::log_summary() const {
   const bool is_under = ratio < 1 / kMissedRatio && last_qp_ <= range_.low + 1;
   if (is_over || is_under) {
     log_(LogLevel::warning, "no quantiser can meet the bitrate: the ",
-         is_over ? "coarsest" : "finest", " gave ", std::lround(100 * ratio), "% of it");
+         is_over ? "coarsest" : "finest", " gave ", std::llround(100 * ratio), "% of it");
   }
 }
 
