@@ -70,6 +70,9 @@ install_packages() {
   fi
 }
 
+# From Debian 14 on it has a package of its own. Install ffmpeg first.
+install_ffplay() { command -v ffplay >/dev/null || install_packages ffplay; }
+
 # Shows a command's output only if it fails.
 quietly() {
   local output

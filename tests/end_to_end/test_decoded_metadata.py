@@ -7,8 +7,8 @@ import pytest
 
 import metadata as sei
 from metadata import frames_with, side_data_by_frame, with_messages
-from tools import (IS_FFMPEG_5, TESELA, checksums, decode_ours, decode_stock, encode_x265, ffmpeg,
-                   frame_properties, source)
+from tools import (IS_FFMPEG_5, TESELA, VERSION, checksums, decode_ours, decode_stock, encode_x265,
+                   ffmpeg, frame_properties, source)
 
 FRAMES = 12
 
@@ -46,7 +46,9 @@ def test_the_rotation_of_a_container_counts_as_in_ffmpeg(tmp_path):
         ffmpeg("-i", path, "-c copy -metadata:s:v rotate=180", both)
     else:
         ffmpeg("-display_rotation 180 -i", path, "-c copy", both)
-    assert decode_ours(both) == checksums("-c:v hevc -i", both) != decode_ours(plain)
+    assert decode_ours(both) == checksums("-i", plain, "-vf hflip,vflip") != decode_ours(plain)
+    if VERSION < (8, 0):  # Later, ffmpeg fails on the two matrices that its own decoder gives.
+        assert decode_ours(both) == checksums("-c:v hevc -i", both)
 
 
 def test_frame_packings(plain, tmp_path):
@@ -72,7 +74,7 @@ def test_a_message_lasts_until_it_is_cancelled(plain, tmp_path, name, start, sto
     ("Ambient", sei.ambient_viewing(3140000))], ids=["hdr10+", "vivid", "ambient"])
 def test_hdr_data_lasts_until_the_next(plain, tmp_path, name, message):
     frames = same_side_data(with_messages(plain, tmp_path / "x.hevc", {4: message}))
-    is_known = name != "Ambient" or not IS_FFMPEG_5
+    is_known = name != "Ambient" or VERSION >= (6, 0)
     assert frames_with(name, frames) == ([*range(4, FRAMES)] if is_known else [])
 
 

@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 import pytest
 
 from metadata import stream_with_metadata
-from tools import (IS_FFMPEG_5, assert_decoders_agree, decode_stock, encode, frame_properties,
+from tools import (VERSION, assert_decoders_agree, decode_stock, encode, frame_properties,
                    header_fields, probe, source)
 
 IDR, CRA, SEQUENCE_PARAMETER_SET, DELIMITER = 20, 21, 33, 35
@@ -117,7 +117,8 @@ def test_a_global_header_is_not_repeated(tmp_path):
     ("-pix_fmt gbrp", {"color_space": "gbr", "color_range": "pc"}),
     ("-vf setparams=color_primaries=bt2020:color_trc=arib-std-b67:colorspace=bt2020nc",
      {"color_primaries": "bt2020", "color_transfer": "arib-std-b67", "color_space": "bt2020nc"}),
-    ("-chroma_sample_location topleft" if IS_FFMPEG_5 else "-vf setparams=chroma_location=topleft",
+    ("-chroma_sample_location topleft" if VERSION < (7, 1)
+     else "-vf setparams=chroma_location=topleft",
      {"chroma_location": "topleft"}),
     ("-vf setsar=16/15", {"sample_aspect_ratio": "16:15"}),
     ("-r 30000/1001", {"r_frame_rate": "30000/1001"}),

@@ -7,7 +7,7 @@ import pytest
 
 from afgs1 import NO_AV1_GRAIN, av1_grain
 from metadata import NO_FILM_GRAIN, film_grain, frames_with, side_data_by_frame, with_messages
-from tools import (BUILD, IS_FFMPEG_5, STOCK, TESELA, both_codecs, checksums, decode_ours, encode,
+from tools import (BUILD, STOCK, TESELA, VERSION, both_codecs, checksums, decode_ours, encode,
                    encode_x265, ffmpeg, frame_properties, run, source)
 
 FRAMES = 12
@@ -165,12 +165,13 @@ def test_the_grain_of_av1(tmp_path, pixel_format, shifts, depth, md5):
     dice = random.Random(pixel_format)
     pairs = [av1_grain(dice, (112, 80), shifts, depth) for _ in range(FRAMES - 2)]
     plain = exact_noise(tmp_path / "plain.hevc", dice, pixel_format, depth)
-    # FFmpeg 9.0 fails on a message with several sets.
     path, alone = (with_messages(plain, tmp_path / name, [*messages, b"", NO_AV1_GRAIN])
                    for name, messages in zip(["several.hevc", "x.hevc"], zip(*pairs)))
     assert md5_by_the_c_api(path) == md5_by_the_c_api(alone) == md5
+    if VERSION >= (8, 0):  # Its decoder fails on a message with several sets.
+        path = alone
     assert decode_ours(path) == decode_own(path)
     options = "export_side_data=film_grain"
     exported = side_data_by_frame(TESELA, path, options)
     assert exported == side_data_by_frame("hevc", path, options)
-    assert len(frames_with("Film grain", exported)) == (0 if IS_FFMPEG_5 else FRAMES - 1)
+    assert len(frames_with("Film grain", exported)) == (0 if VERSION < (7, 0) else FRAMES - 1)

@@ -89,7 +89,8 @@ def test_hevc_from_a_palette_opens_without_tesela(tmp_path, suffix):
     ("%d.dpx", "-pix_fmt gbrp10le", "gbrp10le"),
     ("%d.dpx", "-pix_fmt rgb48be", "rgb48be"),
     ("%d.exr", "-pix_fmt gbrapf32le", "gbrapf32le"),
-    ("%d.exr", "-pix_fmt gbrpf32le -format half", "gbrpf32le"),
+    ("%d.exr", "-pix_fmt gbrpf32le -format half",
+     "gbrpf16le" if "gbrpf16le" in FORMATS else "gbrpf32le"),
 ])
 def test_files_of_archives_verify(tmp_path, file, options, name):
     ffmpeg(source("96x64", 3, "format=gbrap,noise=c3s=100:c3f=t"), options, tmp_path / file)

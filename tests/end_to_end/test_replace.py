@@ -75,7 +75,7 @@ def test_each_way_of_asking_opens_hevc_tesela(arguments, found):
 def test_nothing_else_is_replaced():
     assert choose("encoder name hevc", "libx265,hevc") == []
     assert choose("decoder name libx265", "libx265,hevc") == []
-    assert choose("decoder name ffv1", "libx265,hevc") == ["ffv1", "ffv1"]
+    assert choose("decoder name ffv1", "libx265,hevc")[:2] == ["ffv1", "ffv1"]
     assert choose("decoder id -")[:2] == choose("decoder list hevc")[:2] == ["hevc", "hevc"]
 
 

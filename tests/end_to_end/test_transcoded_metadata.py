@@ -6,8 +6,8 @@ import pytest
 
 import metadata as sei
 from metadata import frames_with, side_data_by_frame, stream_with_metadata, with_messages
-from tools import (IS_FFMPEG_5, STOCK, TESELA, checksums, encode, encode_x265, ffmpeg, probe, run,
-                   since_ffmpeg, source)
+from tools import (IS_FFMPEG_5, STOCK, TESELA, VERSION, checksums, encode, encode_x265, ffmpeg,
+                   probe, run, since_ffmpeg, source)
 
 FRAMES = 12
 HDR_NAMES = ["Mastering", "Content light", "SMPTE2094-40", "Vivid", "Ambient"]
@@ -36,7 +36,7 @@ def transcode(path, options="", codec=TESELA, name="out.nut", before=""):
 def test_what_holds_is_kept(plain, tmp_path, codec, options):
     dice = random.Random(1)
     messages = [sei.time_code((number, 59, 58, 23), drop=number & 1)
-                + sei.hdr_vivid(dice, most_splines=1 if IS_FFMPEG_5 else 2)
+                + sei.hdr_vivid(dice, most_splines=1 if VERSION < (6, 1) else 2)
                 for number in range(FRAMES)]
     messages[0] += sei.ambient_viewing(3140000) + sei.frame_packing(3, content=2)
     messages[3] += sei.frame_packing(4)
@@ -82,7 +82,7 @@ def test_what_only_the_container_states_holds_for_every_frame(tmp_path):
     assert frames_with("Stereo", frames) == [*range(FRAMES)]
 
 
-@pytest.mark.skipif(not IS_FFMPEG_5, reason="later versions pass it on whole")
+@pytest.mark.skipif(VERSION >= (6, 1), reason="later versions pass it on whole")
 def test_hdr_vivid_that_ffmpeg_has_cut_short(plain, tmp_path):
     dice = random.Random(2)
     path = with_messages(plain, tmp_path / "in.hevc", [sei.hdr_vivid(dice) for _ in range(FRAMES)])
