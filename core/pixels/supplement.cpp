@@ -130,8 +130,9 @@ PaletteOrder order_by_brightness(const Palette& palette) {
 bool change_table(const TableChange& change, std::vector<uint32_t>& table) {
   if (!change.keeps_values) table.clear();
   if (table.size() + change.added.size() > kLongestTable) return false;
-  const auto first_added = table.insert(table.end(), change.added.begin(), change.added.end());
-  std::inplace_merge(table.begin(), first_added, table.end());
+  std::vector<uint32_t> merged(table.size() + change.added.size());
+  std::ranges::merge(table, change.added, merged.begin());
+  table = std::move(merged);
   return std::ranges::adjacent_find(table) == table.end();
 }
 

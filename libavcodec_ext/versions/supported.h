@@ -14,10 +14,11 @@
   RELEASE(8, 1, 62, 28)                 \
   RELEASE(9, 0, 63, 1)
 
-#define TESELA_NUMBER_IF_IN_USE(first, second, major, minor)                   \
-  (LIBAVCODEC_VERSION_MAJOR == (major) && LIBAVCODEC_VERSION_MINOR == (minor)) \
-      ? 100 * (first) + (second)                                               \
-      :
+// NOLINTBEGIN(bugprone-macro-parentheses): it is one term of a sum.
+#define TESELA_NUMBER_IF_IN_USE(first, second, major, minor)                      \
+  +(LIBAVCODEC_VERSION_MAJOR == (major) && LIBAVCODEC_VERSION_MINOR == (minor)) * \
+      (100 * (first) + (second))
+// NOLINTEND(bugprone-macro-parentheses)
 
 /// The release whose headers are in use, as 601 for 6.1; 0 if it is none of these.
-#define TESELA_FFMPEG (TESELA_FFMPEG_RELEASES(TESELA_NUMBER_IF_IN_USE) 0)
+#define TESELA_FFMPEG (0 TESELA_FFMPEG_RELEASES(TESELA_NUMBER_IF_IN_USE))

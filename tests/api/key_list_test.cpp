@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include "base/status.h"
+
 namespace tesela {
 namespace {
 
@@ -26,8 +28,9 @@ TEST(KeyList, TakesWindowsPathsAsTypedOrProtected) {
       {"", ""}};
   for (const bool is_x265 : {false, true}) {
     for (const auto& [typed, path] : cases) {
-      EXPECT_EQ(items_of("stats=" + typed + ":scaling_list=" + typed + ":pass=1", is_x265, true),
-                "[stats|" + path + "][scaling_list|" + path + "][pass|1]");
+      EXPECT_EQ(
+          items_of(concat("stats=", typed, ":scaling_list=", typed, ":pass=1"), is_x265, true),
+          concat("[stats|", path, "][scaling_list|", path, "][pass|1]"));
     }
   }
 }
