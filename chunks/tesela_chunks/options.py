@@ -21,7 +21,8 @@ FOR_PIECES = set("""
     keyint_min bf refs flags slices threads cpuflags pix_fmt s aspect sws_flags color_range
     color_primaries color_trc colorspace chroma_sample_location field_order tag c filter
     force_key_frames q global_quality qcomp qblur qdiff i_qfactor b_qfactor i_qoffset b_qoffset
-    trellis me_range subq compression_level dolbyvision x265-stats""".split())
+    trellis me_range subq compression_level dolbyvision x265-stats slicecrc coder context
+    """.split())
 FOR_JOIN = set("""
     metadata map_metadata map_chapters disposition movflags brand write_tmcd timecode strict
     default_mode reserve_index_space cues_to_front max_muxing_queue_size

@@ -46,9 +46,9 @@ def test_the_rotation_of_a_container_counts_as_in_ffmpeg(tmp_path):
         ffmpeg("-i", path, "-c copy -metadata:s:v rotate=180", both)
     else:
         ffmpeg("-display_rotation 180 -i", path, "-c copy", both)
-    assert decode_ours(both) == checksums("-i", plain, "-vf hflip,vflip") != decode_ours(plain)
-    if VERSION < (8, 0):  # Later, ffmpeg fails on the two matrices that its own decoder gives.
-        assert decode_ours(both) == checksums("-c:v hevc -i", both)
+    # A later ffmpeg fails on the two matrices that its own decoder gives.
+    oracle = ["-c:v hevc -i", both] if VERSION < (8, 0) else ["-i", plain, "-vf hflip,vflip"]
+    assert decode_ours(both) == checksums(*oracle) != decode_ours(plain)
 
 
 def test_frame_packings(plain, tmp_path):
